@@ -1,0 +1,1 @@
+"""Instances, readers, metrics and tour moves."""
