@@ -1,0 +1,34 @@
+"""What the benchmarks share: a stopwatch and the row they report."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    what: str
+    measured: str
+    target: str
+    detail: str = ""
+
+
+def best_seconds(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
+    """Each job's least processor time. They take turns, after one call each to compile."""
+    best = [float("inf")] * len(jobs)
+    for job in jobs:
+        job()
+    for _ in range(rounds):
+        for k, job in enumerate(jobs):
+            started = time.process_time()
+            job()
+            best[k] = min(best[k], time.process_time() - started)
+    return best
+
+
+def speed_up(
+    what: str, plain: Callable[[], object], tuned: Callable[[], object], target: float
+) -> Row:
+    """Time a kernel beside its plain twin, on the same work."""
+    slow, fast = best_seconds(plain, tuned)
+    detail = f"{slow * 1e3:.0f} ms against {fast * 1e3:.0f} ms"
+    return Row(what, f"{slow / fast:.1f}×", f"at least {target:g}×", detail)

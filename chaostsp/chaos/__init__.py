@@ -1,0 +1,1 @@
+"""Sources of numbers: the ordinary generator and the chaotic maps."""

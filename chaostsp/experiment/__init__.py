@@ -1,0 +1,1 @@
+"""Config, plan of trials, execution, store, statistics."""

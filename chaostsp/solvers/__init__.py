@@ -1,0 +1,1 @@
+"""One module a method. Solvers read no files and print nothing."""

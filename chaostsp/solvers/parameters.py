@@ -1,0 +1,31 @@
+"""The base of every solver's parameter class, and the kinds of value they share."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from chaostsp.chaos.sources import check_source
+
+
+class Parameters(BaseModel):
+    """Immutable, and refuses unknown names, wrong types, NaN and infinity.
+
+    A field's docstring is its line in `chaostsp list`.
+    """
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        strict=True,
+        allow_inf_nan=False,
+        validate_default=True,
+        use_attribute_docstrings=True,
+    )
+
+
+Count = Annotated[int, Field(ge=1, le=10**12)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+OpenFraction = Annotated[float, Field(gt=0, lt=1)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Source = Annotated[str, AfterValidator(check_source)]
