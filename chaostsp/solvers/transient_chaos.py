@@ -1,0 +1,176 @@
+"""Chen and Aihara's transiently chaotic net (1995), the other column of He et al.'s Table 4.
+
+A negative self-feedback z makes a Hopfield net chaotic, and decays:
+
+    y_ik ← k y_ik + α{W₁(1 − Σ_{l≠k} x_il − Σ_{j≠i} x_jk) − W₂ Σ_j d_ij (x_j,k+1 + x_j,k−1)}
+           − z(x_ik − I₀)
+    x_ik = 1 / (1 + e^(−y_ik/ε))
+    z ← (1 − β)z
+
+A sweep updates the neurons in place, city by city, then z. He et al. print neither these
+equations nor their constants, so the defaults rest on the fit to Table 4. See docs/papers/he.md.
+"""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from chaostsp.chaos.rng import Rng
+from chaostsp.core.arrays import Floats
+from chaostsp.core.jit import hot
+from chaostsp.solvers import hopfield
+from chaostsp.solvers.hopfield import (
+    Net,
+    draw,
+    measure_distances,
+    neighbours,
+    output,
+    read_out,
+    rivals,
+    set_output,
+)
+from chaostsp.solvers.monitor import Monitor, new_monitor, proceed
+from chaostsp.solvers.net_scale import Scale, scaled_distances
+from chaostsp.solvers.parameters import (
+    Count,
+    Fraction,
+    NonNegative,
+    OpenFraction,
+    Parameters,
+    Positive,
+)
+from chaostsp.solvers.solver import Outcome, Solver
+from chaostsp.tsp.instance import Instance
+
+_AUTO_SPAN = 0.84
+_NEGLIGIBLE = 1e-200
+
+
+class TransientChaosParameters(Parameters):
+    """The defaults fit the 10-city rows of He et al.'s Table 4."""
+
+    beta: OpenFraction = 0.003
+    """β, the decay rate of the self-feedback z."""
+    dynamics: Literal["chaotic", "noisy"] = "chaotic"
+    """The self-feedback, or the control: random numbers in its place that decay as it does."""
+    noise_level: NonNegative = 1.0
+    """The control's noise is uniform within ± this × z (tuned on 10 cities)."""
+    scale: Scale = "auto"
+    """The unit of distance; the paper's 10 cities have 1."""
+    sweeps: Count | Literal["auto"] = "auto"
+    """Updates of the whole net; auto is 3/β + 200, up to a million."""
+    k: Fraction = 0.9
+    """The share of its internal state that a neuron keeps."""
+    alpha: Positive = 0.015
+    """α, the weight of a neuron's inputs."""
+    epsilon: Positive = 0.004
+    """ε, the width of the output function."""
+    I0: Fraction = 0.65
+    """I₀, the output at which the self-feedback changes sign."""
+    z_start: NonNegative = 0.08
+    """z(0), the self-feedback at the start."""
+    W1: NonNegative = 1.0
+    """W₁, the weight of the constraints."""
+    W2: NonNegative = 1.0
+    """W₂, the weight of the tour's length."""
+
+
+class _Constants(NamedTuple):
+    k: float
+    alpha: float
+    epsilon: float
+    I0: float
+    W1: float
+    W2: float
+    z_start: float
+    beta: float
+    noise_level: float
+    chaotic: bool
+
+
+class _State(NamedTuple):
+    y: Floats
+    """[i, k, lane]"""
+    feedback: Floats
+    """[k, lane]: −z(x − I₀) or the control's noise, for the city that is being updated."""
+    rngs: Rng
+
+
+def solve(
+    instance: Instance, params: TransientChaosParameters, seed: int, monitor: Monitor
+) -> Outcome:
+    """One trial. It has a tour only if the last read-out is one."""
+    return hopfield.outcomes(final_net([instance], params, [seed], monitor))[0]
+
+
+def solve_together(
+    instances: Sequence[Instance], params: TransientChaosParameters, seeds: Sequence[int]
+) -> list[Outcome]:
+    """Several trials on instances of one size, each with the outcome of `solve`."""
+    return hopfield.outcomes(final_net(instances, params, seeds, new_monitor()))
+
+
+def final_net(
+    instances: Sequence[Instance],
+    params: TransientChaosParameters,
+    seeds: Sequence[int],
+    monitor: Monitor,
+) -> Net:
+    """The net after its last sweep. Its v is this method's x."""
+    n, rngs = instances[0].size, hopfield.new_rngs(seeds)
+    y = hopfield.random_states(rngs, n, -1.0, 1.0)
+    net = hopfield.new_net(scaled_distances(instances, params.scale, _AUTO_SPAN), y, params.epsilon)
+    constants = _Constants(
+        **params.model_dump(include=set(_Constants._fields)), chaotic=params.dynamics == "chaotic"
+    )
+    sweeps = hopfield.enough_sweeps(params.beta) if params.sweeps == "auto" else params.sweeps
+    _anneal(net, _State(y, np.empty((n, len(seeds))), rngs), constants, sweeps, monitor)
+    return net
+
+
+@hot
+def _anneal(net: Net, state: _State, c: _Constants, sweeps: int, monitor: Monitor) -> None:
+    z = c.z_start
+    for sweep in range(sweeps):
+        if not proceed(monitor):
+            break
+        for i in range(len(net.v)):
+            measure_distances(net, i)
+            if c.chaotic:
+                _feed_back(net.v[i], state.feedback, z, c.I0)
+            else:
+                draw(state.rngs, state.feedback, -c.noise_level * z, c.noise_level * z)
+            _update_city(net, state, c, i)
+        z = (1.0 - c.beta) * z if z > _NEGLIGIBLE else 0.0  # never a slow subnormal
+        read_out(net, sweep)
+
+
+@hot
+def _feed_back(x: Floats, feedback: Floats, z: float, I0: float) -> None:
+    for k in range(x.shape[0]):
+        for lane in range(x.shape[1]):
+            feedback[k, lane] = -z * (x[k, lane] - I0)
+
+
+@hot
+def _update_city(net: Net, state: _State, c: _Constants, i: int) -> None:
+    n, _, lanes = net.v.shape
+    for k in range(n):
+        after, before = neighbours(k, n)
+        for lane in range(lanes):
+            length = net.distance_to[after, lane] + net.distance_to[before, lane]
+            inputs = c.W1 * (1.0 - rivals(net, i, k, lane)) - c.W2 * length
+            y = c.k * state.y[i, k, lane] + c.alpha * inputs + state.feedback[k, lane]
+            state.y[i, k, lane] = y
+            set_output(net, i, k, lane, output(y, c.epsilon))
+
+
+SOLVER = Solver(
+    summary="Hopfield net with decaying chaotic self-feedback (Chen and Aihara)",
+    parameters=TransientChaosParameters,
+    solve=solve,
+    needs=lambda _: hopfield.NEEDS,
+    solve_together=solve_together,
+    lanes=hopfield.LANES,
+)

@@ -1,0 +1,10 @@
+description: "He, Wang and Xu, Table 1: ten cities at six decay rates"
+instance: hopfield10
+algorithm: decaying_noise
+params: {gamma: 0.1, scale: 1}
+sweep: {beta: [0.1, 0.05, 0.015, 0.008, 0.003, 0.001]}
+trials: 5000
+seed: 1
+arms:
+  as printed: {params: {noise: per_neuron}}
+  amended: {params: {noise: shared}}
