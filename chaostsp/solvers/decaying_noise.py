@@ -23,16 +23,8 @@ from chaostsp.chaos.rng import Rng
 from chaostsp.core.arrays import Floats
 from chaostsp.core.jit import hot, inline
 from chaostsp.solvers import hopfield
-from chaostsp.solvers.hopfield import (
-    Net,
-    draw,
-    measure_distances,
-    neighbours,
-    output,
-    read_out,
-    rivals,
-    set_output,
-)
+from chaostsp.solvers.distance_sums import sum_distances
+from chaostsp.solvers.hopfield import Net, draw, neighbours, output, read_out, rivals, set_output
 from chaostsp.solvers.monitor import Monitor, new_monitor, proceed
 from chaostsp.solvers.net_scale import Scale, scaled_distances
 from chaostsp.solvers.parameters import Count, NonNegative, OpenFraction, Parameters, Positive
@@ -189,7 +181,6 @@ def _anneal(net: Net, noise: _Noise, c: _Constants, sweeps: int, monitor: Monito
         if not proceed(monitor):
             break
         for i in range(len(net.v)):
-            measure_distances(net, i)
             _update_city(net, noise.z, c, i)
         _advance(noise, c)
         read_out(net, sweep)
@@ -198,12 +189,13 @@ def _anneal(net: Net, noise: _Noise, c: _Constants, sweeps: int, monitor: Monito
 @hot
 def _update_city(net: Net, z: Floats, c: _Constants, i: int) -> None:
     n, _, lanes = net.v.shape
+    distance_to = net.distances.sums[sum_distances(net.distances, i)]
     h = 1.0 - 1.0 / c.a0  # eq. 6
     for k in range(n):
         after, before = neighbours(k, n)
         z_ik = z[i, k] if len(z) > 1 else z[0, 0]
         for lane in range(lanes):
-            length = net.distance_to[after, lane] + net.distance_to[before, lane]
+            length = distance_to[after, lane] + distance_to[before, lane]
             eta = z_ik[lane] - h  # eq. 13
             inputs = -c.A * rivals(net, i, k, lane) - c.B * length + c.A
             u = c.alpha * inputs + c.gamma * eta  # eq. 11

@@ -16,6 +16,7 @@ from chaostsp.chaos.rng import Rng, new_rng, uniform
 from chaostsp.core.arrays import Flags, Floats, Ints
 from chaostsp.core.jit import hot, inline
 from chaostsp.core.portable import sigmoid
+from chaostsp.solvers.distance_sums import DistanceSums, aligned_zeros, new_distance_sums
 from chaostsp.solvers.solver import Needs, Outcome
 
 LANES = 32
@@ -27,16 +28,14 @@ _LOWEST_ARGUMENT = -500.0
 
 
 class Net(NamedTuple):
-    d: Floats
-    """[i, j, lane], with a single lane when all trials have the same distances."""
     v: Floats
     """[i, k, lane]"""
     rows: Floats
     """[i, lane]: Σ_k v[i, k]"""
     columns: Floats
     """[k, lane]: Σ_i v[i, k]"""
-    distance_to: Floats
-    """[k, lane]: Σ_j d[i, j] v[j, k], for the city i that is being updated."""
+    distances: DistanceSums
+    """It shares v's memory."""
     mean: Floats
     """[lane]: the mean of v, at the last read-out."""
     discrete: Flags
@@ -53,13 +52,13 @@ def new_rngs(seeds: Sequence[int]) -> Rng:
 def new_net(d: Sequence[Floats], u: Floats, epsilon: float) -> Net:
     """A net with the internal states u[i, k, lane], and one matrix for each lane or for all."""
     n, _, lanes = u.shape
+    distances = new_distance_sums(d, lanes)
     net = Net(
-        d=np.stack(d, axis=-1),
-        v=np.zeros((n, n, lanes)),
-        rows=np.zeros((n, lanes)),
-        columns=np.zeros((n, lanes)),
-        distance_to=np.zeros((n, lanes)),
-        mean=np.zeros(lanes),
+        v=distances.v[:n],
+        rows=aligned_zeros(n, lanes),
+        columns=aligned_zeros(n, lanes),
+        distances=distances,
+        mean=aligned_zeros(lanes),
         discrete=np.zeros((n, n, lanes), dtype=np.bool_),
         ni=np.zeros(lanes, dtype=np.int64),
     )
@@ -69,7 +68,7 @@ def new_net(d: Sequence[Floats], u: Floats, epsilon: float) -> Net:
 
 def random_states(rngs: Rng, n: int, low: float, high: float) -> Floats:
     """[i, k, lane], uniform between the bounds."""
-    states = np.empty((n, n, len(rngs)))
+    states = aligned_zeros(n, n, len(rngs))
     draw(rngs, states.reshape(n * n, -1), low, high)
     return states
 
@@ -101,7 +100,7 @@ def draw(rngs: Rng, numbers: Floats, low: float, high: float) -> None:
 @inline
 def output(u: float, epsilon: float) -> float:
     """1 / (1 + e^(−u/ε)), held above 1e-218 so that its products are not slow subnormals."""
-    return sigmoid(max(_LOWEST_ARGUMENT, u / epsilon))
+    return sigmoid(max(_LOWEST_ARGUMENT, u * (1.0 / epsilon)))
 
 
 @inline
@@ -123,31 +122,6 @@ def set_output(net: Net, i: int, k: int, lane: int, v: float) -> None:
 def neighbours(k: int, n: int) -> tuple[int, int]:
     """Positions k + 1 and k − 1 of a closed tour."""
     return (k + 1 if k + 1 < n else 0), (k - 1 if k > 0 else n - 1)
-
-
-@hot
-def measure_distances(net: Net, i: int) -> None:
-    """Fill `distance_to`. It holds for all of city i's updates, since d[i, i] is 0."""
-    n, _, lanes = net.v.shape
-    d, v, total = net.d[i], net.v.reshape(n, n * lanes), net.distance_to.reshape(n * lanes)
-    for m in range(n * lanes):
-        total[m] = 0.0
-    done = 0
-    while d.shape[1] == 1 and done + 8 <= n:
-        for m in range(n * lanes):
-            partial = total[m]
-            for j in range(8):
-                partial += d[done:][j, 0] * v[done:][j, m]
-            total[m] = partial
-        done += 8
-    for j in range(done, n):
-        if d.shape[1] == 1:
-            for m in range(n * lanes):
-                total[m] += d[j, 0] * v[j, m]
-        else:
-            for k in range(n):
-                for lane in range(lanes):
-                    net.distance_to[k, lane] += d[j, lane] * net.v[j, k, lane]
 
 
 @hot

@@ -20,16 +20,8 @@ from chaostsp.chaos.rng import Rng
 from chaostsp.core.arrays import Floats
 from chaostsp.core.jit import hot
 from chaostsp.solvers import hopfield
-from chaostsp.solvers.hopfield import (
-    Net,
-    draw,
-    measure_distances,
-    neighbours,
-    output,
-    read_out,
-    rivals,
-    set_output,
-)
+from chaostsp.solvers.distance_sums import sum_distances
+from chaostsp.solvers.hopfield import Net, draw, neighbours, output, read_out, rivals, set_output
 from chaostsp.solvers.monitor import Monitor, new_monitor, proceed
 from chaostsp.solvers.net_scale import Scale, scaled_distances
 from chaostsp.solvers.parameters import (
@@ -136,7 +128,6 @@ def _anneal(net: Net, state: _State, c: _Constants, sweeps: int, monitor: Monito
         if not proceed(monitor):
             break
         for i in range(len(net.v)):
-            measure_distances(net, i)
             if c.chaotic:
                 _feed_back(net.v[i], state.feedback, z, c.I0)
             else:
@@ -156,10 +147,11 @@ def _feed_back(x: Floats, feedback: Floats, z: float, I0: float) -> None:
 @hot
 def _update_city(net: Net, state: _State, c: _Constants, i: int) -> None:
     n, _, lanes = net.v.shape
+    distance_to = net.distances.sums[sum_distances(net.distances, i)]
     for k in range(n):
         after, before = neighbours(k, n)
         for lane in range(lanes):
-            length = net.distance_to[after, lane] + net.distance_to[before, lane]
+            length = distance_to[after, lane] + distance_to[before, lane]
             inputs = c.W1 * (1.0 - rivals(net, i, k, lane)) - c.W2 * length
             y = c.k * state.y[i, k, lane] + c.alpha * inputs + state.feedback[k, lane]
             state.y[i, k, lane] = y

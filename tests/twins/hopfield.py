@@ -1,0 +1,53 @@
+"""What the plain twins of the two Hopfield nets share. They use the C library's exp."""
+
+import math
+
+import numpy as np
+
+from chaostsp.chaos.rng import uniform
+from chaostsp.core.jit import inline, kernel
+
+
+@kernel
+def random_states(rng, n, low, high):
+    states = np.empty((n, n))
+    for i in range(n):
+        for k in range(n):
+            states[i, k] = low + (high - low) * uniform(rng)
+    return states
+
+
+@inline
+def output(u, epsilon):
+    return 1 / (1 + math.exp(min(500.0, -u / epsilon)))
+
+
+@kernel
+def outputs(u, epsilon):
+    v = np.empty_like(u)
+    for i in range(len(u)):
+        for k in range(len(u)):
+            v[i, k] = output(u[i, k], epsilon)
+    return v
+
+
+@inline
+def length_term(d, v, i, k):
+    """Σ_j d_ij (v_j,k+1 + v_j,k−1)"""
+    n = len(d)
+    after, before = np.uint64((k + 1) % n), np.uint64((k - 1) % n)
+    total = 0.0
+    for j in range(n):
+        total += d[i, j] * (v[j, after] + v[j, before])
+    return total
+
+
+@kernel
+def read_out(v, discrete):
+    """Eq. 16, into `discrete`. Returns whether that changed it."""
+    mean, changed = v.sum() / v.size, False
+    for i in range(len(v)):
+        for k in range(len(v)):
+            changed |= discrete[i, k] != (v[i, k] > mean)
+            discrete[i, k] = v[i, k] > mean
+    return changed
