@@ -1,0 +1,61 @@
+"""2-opt moves driven by a chaotic neural network.
+
+M. Hasegawa, T. Ikeguchi and K. Aihara, "Combination of Chaotic Neurodynamics with the 2-opt
+Algorithm to Solve Traveling Salesman Problems" (1997). Neuron (i, j) stands for the move that makes
+city j follow city i, and the move is made when its output exceeds θ = ½:
+
+    ξ ← k_s ξ + h (D₁ − D_ij) / scale                    (7)
+    η ← k_m η − C Σ x_il − C Σ x_lj − B x_ji,  l ≠ i, j  (8)
+    ζ ← k_r ζ − α x + C R                                (9)
+    x ← 1 / (1 + exp(−(ξ + η + ζ) / ε))                  (10)
+    ζ ← −α Z + C R,  Z ~ N(0, 1)                         (11), the random neuron
+
+`net.py` and `output.py` hold the equations, `search.py` the loop over them, and `ring.py` the tour.
+"""
+
+import numpy as np
+
+from chaostsp.chaos.rng import new_rng, permutation
+from chaostsp.solvers.chaotic_2opt.net import constants, new_net
+from chaostsp.solvers.chaotic_2opt.parameters import Chaotic2OptParameters
+from chaostsp.solvers.chaotic_2opt.ring import new_ring
+from chaostsp.solvers.chaotic_2opt.scale import resolve_scale
+from chaostsp.solvers.chaotic_2opt.search import Best, Distances, search
+from chaostsp.solvers.monitor import Monitor
+from chaostsp.solvers.solver import Needs, Outcome, Solver
+from chaostsp.tsp.instance import OPTIMUM_TOLERANCE, Instance
+
+
+def solve(
+    instance: Instance, params: Chaotic2OptParameters, seed: int, monitor: Monitor
+) -> Outcome:
+    """From a random tour and zero states, the best tour ever held and the iteration it came in."""
+    n, rng = instance.size, new_rng(seed)
+    tour = permutation(rng, n)
+    if n <= 3:
+        return Outcome(tour, 0)
+    net = new_net(n, rng)
+    d = np.full(net.x.shape, np.inf)
+    d[:, :n] = instance.matrix
+    np.fill_diagonal(d, np.inf)
+    by_distance = np.argsort(d[: n if params.polish else 0], axis=1, kind="stable")[:, : n - 1]
+    cities = Distances(d, d.min(axis=1), by_distance.copy())
+    rings = new_ring(d, tour), new_ring(d, tour)
+    best = Best(tour, np.zeros(1), np.zeros(1, dtype=np.int64), monitor)
+    good_enough = -np.inf
+    if params.stop_at_optimum and instance.optimum is not None:
+        good_enough = instance.optimum * (1 + OPTIMUM_TOLERANCE)
+    c = constants(params, resolve_scale(instance, params.scale))
+    search(c, net, cities, rings, best, (params.iterations, good_enough))
+    return Outcome(best.tour, int(best.iteration[0]))
+
+
+SOLVER = Solver(
+    summary="2-opt moves fired by N² chaotic neurons (Hasegawa, Ikeguchi and Aihara 1997)",
+    parameters=Chaotic2OptParameters,
+    solve=solve,
+    needs=lambda params: Needs(
+        symmetric=True, coordinates=params.scale in ("diagonal", "extent"), max_cities=4000
+    ),
+    open_ended={"iterations": 10**12},
+)

@@ -1,0 +1,36 @@
+"""Eq. 10, the sigmoid, by linear interpolation in a table: within 7 × 10⁻⁶, and exactly 0 far left.
+
+Each neuron waits for the output of the one before, so the sigmoid's latency sets the pace.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from chaostsp.core.arrays import Floats
+from chaostsp.core.jit import inline, kernel
+from chaostsp.core.portable import sigmoid
+
+SILENT = -12.0
+"""At or below this z/ε the output is zero."""
+_KNOTS_PER_UNIT = 64
+_KNOTS = int(-2 * SILENT * _KNOTS_PER_UNIT)
+
+
+@cache
+@kernel
+def sigmoid_table() -> Floats:
+    table = np.empty(_KNOTS + 2)
+    for k in range(len(table)):
+        table[k] = sigmoid(SILENT + k / _KNOTS_PER_UNIT)
+    return table
+
+
+@inline
+def output(table: Floats, z_over_epsilon: float) -> float:
+    if not z_over_epsilon > SILENT:
+        return 0.0
+    place = min((z_over_epsilon - SILENT) * _KNOTS_PER_UNIT, _KNOTS)
+    knot = int(place)
+    left, right = table[np.uint64(knot)], table[np.uint64(knot + 1)]
+    return left + (place - knot) * (right - left)
