@@ -67,3 +67,11 @@ def nearest_neighbour_tour(d: Floats, start: int) -> Ints:
                 nearest = other
         tour[k], tour[nearest] = tour[nearest], tour[k]
     return tour
+
+
+@inline
+def exchange_segments(tour: Ints, first: int, middle: int, end: int) -> None:
+    """Swap positions first … middle − 1 with middle … end − 1. Neither ends up reversed."""
+    reverse(tour, first, middle - 1)
+    reverse(tour, middle, end - 1)
+    reverse(tour, first, end - 1)

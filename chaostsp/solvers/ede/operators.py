@@ -1,0 +1,155 @@
+"""The steps that turn a parent into a child. Tours hold cities 0 … n − 1; the paper's are 1 … n."""
+
+import math
+from typing import NamedTuple
+
+from chaostsp.chaos.stream import Stream, draw, draw_below
+from chaostsp.core.arrays import Flags, Floats, Ints
+from chaostsp.core.jit import hot, inline
+from chaostsp.tsp.moves import copy_tour, exchange_segments, shortens, tour_length
+
+FRONT, BACK, RANDOM = range(3)
+
+
+class Strategy(NamedTuple):
+    """One of the ten of Table 1."""
+
+    formula: int
+    """1 … 5."""
+    exponential: bool
+    F: float
+    CR: float
+    r2_sign: float
+    """In formulas 4 and 5: −1 as printed, +1 in textbook DE."""
+
+
+@inline
+def forward(value: int) -> float:
+    """Eqs. 4 and 5."""
+    return -1.0 + value * 100 * 5 / 999
+
+
+@inline
+def backward(real: float, n: int) -> int:
+    """Eq. 6, then eq. 8's clamp to 1 … n."""
+    return min(max(math.floor((1.0 + real) * 999 / 500 + 0.5), 1), n)
+
+
+@inline
+def mutant(s: Strategy, column: Ints, parent: int, best: int, r: Ints) -> float:
+    """Table 1, for one position of the population. λ is taken equal to F."""
+    x, top = forward(column[parent] + 1), forward(column[best] + 1)
+    r1, r2 = forward(column[r[0]] + 1), forward(column[r[1]] + 1)
+    r3, r4 = forward(column[r[2]] + 1), forward(column[r[3]] + 1)
+    if s.formula == 1:
+        return top + s.F * (r1 - r2)
+    if s.formula == 2:
+        return r1 + s.F * (r2 - r3)
+    if s.formula == 3:
+        return x + s.F * (top - r1) + s.F * (r1 - r2)
+    base = top if s.formula == 4 else forward(column[r[4]] + 1)
+    return base + s.F * (r1 + s.r2_sign * r2 - r3 - r4)
+
+
+@hot
+def choose(stream: Stream, pool: Ints, size: int, count: int) -> None:
+    """Bring `count` distinct picks from `pool[:size]` to its front, without rejection."""
+    for k in range(count):
+        pick = k + draw_below(stream, size - k)
+        pool[k], pool[pick] = pool[pick], pool[k]
+
+
+@hot
+def cross(
+    s: Strategy, stream: Stream, population: Ints, parent: int, best: int, pool: Ints, child: Ints
+) -> None:
+    """The parent, with the mutant's values from a random position on. Cities may now repeat."""
+    size, n = population.shape
+    for k in range(size - 1):
+        pool[k] = k + (k >= parent)
+    choose(stream, pool, size - 1, 5)
+    copy_tour(population[parent], child)
+    j = draw_below(stream, n)
+    for step in range(n):
+        if step == 0 or draw(stream) < s.CR:
+            child[j] = backward(mutant(s, population[:, j], parent, best, pool), n) - 1
+        elif s.exponential:
+            break
+        j = j + 1 if j + 1 < n else 0
+
+
+@hot
+def repair(kind: int, stream: Stream, child: Ints, seen: Flags, missing: Ints) -> None:
+    """Figs. 3 and 4: keep each city's first place, and fill the others with the missing cities."""
+    seen[:] = False
+    for k in range(len(child)):
+        if seen[child[k]]:
+            child[k] = -1
+        else:
+            seen[child[k]] = True
+    count = 0
+    for city in range(len(child)):
+        if not seen[city]:
+            missing[count] = city
+            count += 1
+    if kind == RANDOM:
+        choose(stream, missing, count, count)
+    filled = 0
+    for k in range(len(child)):
+        if child[k] < 0:
+            child[k] = missing[count - 1 - filled if kind == BACK else filled]
+            filled += 1
+
+
+@inline
+def _two_positions(stream: Stream, n: int) -> tuple[int, int]:
+    first, other = draw_below(stream, n), draw_below(stream, n - 1)
+    return (first, other + 1) if other >= first else (other, first)
+
+
+@inline
+def _edges_at(d: Floats, tour: Ints, i: int, j: int) -> float:
+    """The total length of the edges that touch two positions."""
+    n, total = len(tour), 0.0
+    for k, other in ((i, j), (j, i)):
+        following = k + 1 if k + 1 < n else 0
+        total += d[tour[k - 1], tour[k]]
+        if following != other:
+            total += d[tour[k], tour[following]]
+    return total
+
+
+@inline
+def try_swap(d: Floats, tour: Ints, i: int, j: int) -> None:
+    """Swap two distinct positions if that is shorter."""
+    removed = _edges_at(d, tour, i, j)
+    tour[i], tour[j] = tour[j], tour[i]
+    if not shortens(removed, _edges_at(d, tour, i, j)):
+        tour[i], tour[j] = tour[j], tour[i]
+
+
+@hot
+def mutate(d: Floats, stream: Stream, child: Ints) -> None:
+    """One swap (Fig. 5), then one insertion (Fig. 6), each kept if shorter."""
+    r1, r2 = _two_positions(stream, len(child))
+    try_swap(d, child, r1, r2)
+    length = tour_length(d, child)
+    r1, r2 = _two_positions(stream, len(child))
+    exchange_segments(child, r1, r1 + 1, r2 + 1)
+    if not shortens(length, tour_length(d, child)):
+        exchange_segments(child, r1, r2, r2 + 1)
+
+
+@hot
+def swap_search(d: Floats, stream: Stream, tour: Ints, outer: Ints, inner: Ints) -> float:
+    """Fig. 7: try to swap every pair of positions, in random order. Returns the length."""
+    n = len(tour)
+    for k in range(n):
+        outer[k] = inner[k] = k
+    choose(stream, outer, n, n)
+    for i in outer[:n]:
+        choose(stream, inner, n, n)
+        for j in inner[:n]:
+            if i != j:
+                try_swap(d, tour, i, j)
+    return tour_length(d, tour)
