@@ -9,16 +9,16 @@ from chaostsp.tsp.loading import load_instance
 from tests.twins import decaying_noise, transient_chaos
 
 _SEEDS = range(32)
-_COMMON = {"beta": 5e-5, "scale": 1500, "sweeps": 300}
+_COMMON = {"beta": 5e-5, "sweeps": 300}
 """The start of the runs in `configs/he_att48.yaml`."""
 
 
 def measure() -> list[Row]:
-    he = {"gamma": 1.5, "a0": 2.0, "B": 1.445}
+    he = {"scale": 4000, "gamma": 1.5, "a0": 2.0, "B": 1.445}
     return [
         _compare("decaying_noise", decaying_noise, "shared noise", noise="shared", **he),
         _compare("decaying_noise", decaying_noise, "noise per neuron", noise="per_neuron", **he),
-        _compare("transient_chaos", transient_chaos, "chaotic"),
+        _compare("transient_chaos", transient_chaos, "chaotic", scale=1500),
     ]
 
 

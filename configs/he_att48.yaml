@@ -1,8 +1,8 @@
 description: "He, Wang and Xu, Table 3 and the last row of Table 4: att48"
 instance: att48
 algorithm: decaying_noise
-# The paper gives no unit of distance. 1500 is fitted to Chen and Aihara's iteration count.
-params: {beta: 0.00005, beta2: 0.0004, gamma: 1.5, a0: 2.0, B: 1.445, scale: 1500, sweeps: 26000}
+# The paper gives no unit of distance, so both scales are fitted: see docs/papers/he.md.
+params: {beta: 0.00005, beta2: 0.0004, gamma: 1.5, a0: 2.0, B: 1.445, scale: 4000, sweeps: 26000}
 trials: 200
 seed: 1
 arms:
@@ -10,4 +10,4 @@ arms:
   amended: {params: {noise: shared}}
   chen-aihara:
     algorithm: transient_chaos
-    params: {beta: 0.00005, scale: 1500, sweeps: 28000}
+    params: {beta: 0.00005, scale: 1500, sweeps: 27000}

@@ -31,7 +31,6 @@ from chaostsp.solvers.parameters import Count, NonNegative, OpenFraction, Parame
 from chaostsp.solvers.solver import Outcome, Solver
 from chaostsp.tsp.instance import Instance
 
-_AUTO_SPAN = 0.84
 _SECOND_RATE_BELOW = 3.0
 
 
@@ -51,7 +50,7 @@ class DecayingNoiseParameters(Parameters):
     scale: Scale = "auto"
     """The unit of distance; the paper's 4 and 10 cities have 1."""
     sweeps: Count | Literal["auto"] = "auto"
-    """Updates of the whole net; auto is 3/β + 200, up to a million."""
+    """Updates of the whole net; auto is 3/β + 200 at the slower rate, up to a million."""
     alpha: Positive = 0.015
     """α, the weight of a neuron's inputs."""
     epsilon: Positive = 0.004
@@ -85,7 +84,7 @@ class _Noise(NamedTuple):
     """[i, k, lane], or [0, 0, lane] when the neurons share it."""
     rngs: Rng
     schedule: Floats
-    """a, and the lowest and highest z that the map's orbits hold at this time."""
+    """a, and the envelope: the least and greatest z of the orbits from the first attractor."""
 
 
 class History(NamedTuple):
@@ -114,7 +113,8 @@ def solve_together(
 def history(instance: Instance, params: DecayingNoiseParameters, seed: int) -> History:
     """The energies and outputs of the trial that `solve` runs with this seed."""
     net, noise, constants = _prepare([instance], params, [seed])
-    d, monitor = net.d[..., 0], new_monitor()
+    (d,) = scaled_distances([instance], params.scale, hopfield.AUTO_SCALE)
+    monitor = new_monitor()
     continuous, discrete, outputs = [], [], []
     for _ in range(_sweeps(params)):
         _anneal(net, noise, constants, 1, monitor)
@@ -158,21 +158,11 @@ def _prepare(
     else:
         z = hopfield.random_states(rngs, n, 0.0, 1.0)
     a, peak = p.a_start, p.a_start / 4
-    return (
-        hopfield.new_net(scaled_distances(instances, p.scale, _AUTO_SPAN), u, p.epsilon),
-        _Noise(z, rngs, np.array([a, a * peak * (1 - peak), peak])),
-        _Constants(
-            alpha=p.alpha,
-            epsilon=p.epsilon,
-            A=p.A,
-            B=p.B,
-            gamma=p.gamma,
-            beta=p.beta,
-            beta2=p.beta2 or p.beta,
-            a0=p.a0,
-            chaotic=p.source == "logistic",
-        ),
-    )
+    noise = _Noise(z, rngs, np.array([a, a * peak * (1 - peak), peak]))
+    d = scaled_distances(instances, p.scale, hopfield.AUTO_SCALE)
+    values = p.model_dump(include=set(_Constants._fields)) | {"beta2": p.beta2 or p.beta}
+    constants = _Constants(**values, chaotic=p.source == "logistic")
+    return hopfield.new_net(d, u, p.epsilon), noise, constants
 
 
 @hot

@@ -20,6 +20,8 @@ from chaostsp.solvers.distance_sums import DistanceSums, aligned_zeros, new_dist
 from chaostsp.solvers.solver import Needs, Outcome
 
 LANES = 32
+AUTO_SCALE = 1.2
+"""In reaches (fitted on instances of 3 to 48 cities)."""
 NEEDS = Needs(symmetric=True, max_cities=500)
 """A full set of lanes then takes about 250 MB."""
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal
 
+import numpy as np
+
 from chaostsp.core.arrays import Floats
 from chaostsp.solvers.parameters import Positive
 from chaostsp.tsp.instance import Instance
@@ -10,10 +12,24 @@ from chaostsp.tsp.instance import Instance
 Scale = Positive | Literal["auto"]
 
 
-def scaled_distances(instances: Sequence[Instance], scale: Scale, span: float) -> list[Floats]:
-    """Each instance's distances over `scale`; a single matrix when all are the same instance."""
+def scaled_distances(instances: Sequence[Instance], scale: Scale, reaches: float) -> list[Floats]:
+    """Each instance's distances over `scale`, where auto is `reaches` × its `reach`.
+
+    When all are the same instance, there is a single matrix.
+    """
     if all(instance is instances[0] for instance in instances):
         instances = instances[:1]
-    return [
-        x.matrix / ((x.matrix.max() / span or 1.0) if scale == "auto" else scale) for x in instances
-    ]
+    matrices = (instance.matrix for instance in instances)
+    with np.errstate(over="ignore"):  # an infinite distance ends on no tour
+        return [d / (reaches * reach(d) if scale == "auto" else scale) for d in matrices]
+
+
+def reach(d: Floats) -> float:
+    """What a visit may cost: the longest distance or, if more, some city's two shortest.
+
+    A net drops a city whose two edges outweigh the penalty for leaving it out.
+    """
+    ranked = np.sort(np.abs(d), axis=1)  # each row starts with the diagonal's 0
+    second = min(2, len(d) - 1)
+    two_shortest = ranked[:, min(1, second)] + ranked[:, second]
+    return float(max(ranked.max(), two_shortest.max())) or 1.0

@@ -34,7 +34,8 @@ from chaostsp.solvers.simplex_map import (
 from chaostsp.solvers.solver import Needs, Outcome, Solver
 from chaostsp.tsp.instance import Instance
 
-_AUTO_SPAN = 9.8
+_AUTO_SCALE = 1 / 30
+"""In reaches (fitted on instances of 3 to 14 cities)."""
 
 
 class SimplexParameters(Parameters):
@@ -48,9 +49,9 @@ class SimplexParameters(Parameters):
     """The hybrid goes on from its candidate after each cooling (fitted); as printed, false."""
     dynamics: Literal["chaotic", "noisy"] = "chaotic"
     """The map, or the control: steps too short for chaos, with noise that falls as ΔT does."""
-    stable_delta_t: Positive = 0.02
+    stable_delta_t: Positive = 0.04
     """The control's longest step (tuned on the paper's cities)."""
-    noise_level: NonNegative = 10.0
+    noise_level: NonNegative = 100.0
     """The control's noise on u is uniform within ± this × ΔT (tuned on the paper's cities)."""
     scale: Scale = "auto"
     """The unit of distance; the paper's cities have 1."""
@@ -117,7 +118,7 @@ def passing_points(instance: Instance, params: SimplexParameters, seed: int) -> 
 
 
 def new_landscape(instance: Instance, params: SimplexParameters) -> Landscape:
-    (d,) = scaled_distances([instance], params.scale, _AUTO_SPAN)
+    (d,) = scaled_distances([instance], params.scale, _AUTO_SCALE)
     lowest_log = log(params.log_floor) if params.log_floor > 0 else -math.inf
     return Landscape(d, params.A, params.B, lowest_log)
 

@@ -8,19 +8,17 @@ A negative self-feedback z makes a Hopfield net chaotic, and decays:
     z ← (1 − β)z
 
 A sweep updates the neurons in place, city by city, then z. He et al. print neither these
-equations nor their constants, so the defaults rest on the fit to Table 4. See docs/papers/he.md.
+equations nor their constants, so the constants rest on the fit to Table 4. See docs/papers/he.md.
 """
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from chaostsp.chaos.rng import Rng
 from chaostsp.core.arrays import Floats
 from chaostsp.core.jit import hot
 from chaostsp.solvers import hopfield
-from chaostsp.solvers.distance_sums import sum_distances
+from chaostsp.solvers.distance_sums import aligned_zeros, sum_distances
 from chaostsp.solvers.hopfield import Net, draw, neighbours, output, read_out, rivals, set_output
 from chaostsp.solvers.monitor import Monitor, new_monitor, proceed
 from chaostsp.solvers.net_scale import Scale, scaled_distances
@@ -35,18 +33,19 @@ from chaostsp.solvers.parameters import (
 from chaostsp.solvers.solver import Outcome, Solver
 from chaostsp.tsp.instance import Instance
 
-_AUTO_SPAN = 0.84
 _NEGLIGIBLE = 1e-200
 
 
 class TransientChaosParameters(Parameters):
-    """The defaults fit the 10-city rows of He et al.'s Table 4."""
+    """The constants from k on are fitted to the 10-city rows of He et al.'s Table 4."""
 
-    beta: OpenFraction = 0.003
-    """β, the decay rate of the self-feedback z."""
+    beta: OpenFraction = 0.0005
+    """β, the decay rate of the self-feedback z; Table 4 has 0.003 to 0.015 on 10 cities."""
     dynamics: Literal["chaotic", "noisy"] = "chaotic"
-    """The self-feedback, or the control: random numbers in its place that decay as it does."""
-    noise_level: NonNegative = 1.0
+    """The net, or the control: a self-feedback too weak for chaos, and noise that decays as z."""
+    stable_z: NonNegative = 0.03
+    """The control's strongest self-feedback; a lone neuron is stable below 4ε(1 + k)."""
+    noise_level: NonNegative = 0.03
     """The control's noise is uniform within ± this × z (tuned on 10 cities)."""
     scale: Scale = "auto"
     """The unit of distance; the paper's 10 cities have 1."""
@@ -77,6 +76,7 @@ class _Constants(NamedTuple):
     W2: float
     z_start: float
     beta: float
+    stable_z: float
     noise_level: float
     chaotic: bool
 
@@ -84,8 +84,8 @@ class _Constants(NamedTuple):
 class _State(NamedTuple):
     y: Floats
     """[i, k, lane]"""
-    feedback: Floats
-    """[k, lane]: −z(x − I₀) or the control's noise, for the city that is being updated."""
+    noise: Floats
+    """[k, lane], for the city that is being updated. Only the control's is not zero."""
     rngs: Rng
 
 
@@ -112,12 +112,13 @@ def final_net(
     """The net after its last sweep. Its v is this method's x."""
     n, rngs = instances[0].size, hopfield.new_rngs(seeds)
     y = hopfield.random_states(rngs, n, -1.0, 1.0)
-    net = hopfield.new_net(scaled_distances(instances, params.scale, _AUTO_SPAN), y, params.epsilon)
+    d = scaled_distances(instances, params.scale, hopfield.AUTO_SCALE)
+    net = hopfield.new_net(d, y, params.epsilon)
     constants = _Constants(
         **params.model_dump(include=set(_Constants._fields)), chaotic=params.dynamics == "chaotic"
     )
     sweeps = hopfield.enough_sweeps(params.beta) if params.sweeps == "auto" else params.sweeps
-    _anneal(net, _State(y, np.empty((n, len(seeds))), rngs), constants, sweeps, monitor)
+    _anneal(net, _State(y, aligned_zeros(n, len(seeds)), rngs), constants, sweeps, monitor)
     return net
 
 
@@ -129,23 +130,16 @@ def _anneal(net: Net, state: _State, c: _Constants, sweeps: int, monitor: Monito
             break
         for i in range(len(net.v)):
             if c.chaotic:
-                _feed_back(net.v[i], state.feedback, z, c.I0)
+                _update_city(net, state, c, i, z)
             else:
-                draw(state.rngs, state.feedback, -c.noise_level * z, c.noise_level * z)
-            _update_city(net, state, c, i)
+                draw(state.rngs, state.noise, -c.noise_level * z, c.noise_level * z)
+                _update_city(net, state, c, i, min(z, c.stable_z))
         z = (1.0 - c.beta) * z if z > _NEGLIGIBLE else 0.0  # never a slow subnormal
         read_out(net, sweep)
 
 
 @hot
-def _feed_back(x: Floats, feedback: Floats, z: float, I0: float) -> None:
-    for k in range(x.shape[0]):
-        for lane in range(x.shape[1]):
-            feedback[k, lane] = -z * (x[k, lane] - I0)
-
-
-@hot
-def _update_city(net: Net, state: _State, c: _Constants, i: int) -> None:
+def _update_city(net: Net, state: _State, c: _Constants, i: int, z: float) -> None:
     n, _, lanes = net.v.shape
     distance_to = net.distances.sums[sum_distances(net.distances, i)]
     for k in range(n):
@@ -153,7 +147,8 @@ def _update_city(net: Net, state: _State, c: _Constants, i: int) -> None:
         for lane in range(lanes):
             length = distance_to[after, lane] + distance_to[before, lane]
             inputs = c.W1 * (1.0 - rivals(net, i, k, lane)) - c.W2 * length
-            y = c.k * state.y[i, k, lane] + c.alpha * inputs + state.feedback[k, lane]
+            feedback = z * (net.v[i, k, lane] - c.I0)
+            y = c.k * state.y[i, k, lane] + c.alpha * inputs - feedback + state.noise[k, lane]
             state.y[i, k, lane] = y
             set_output(net, i, k, lane, output(y, c.epsilon))
 

@@ -4,7 +4,14 @@ import numpy as np
 
 from chaostsp.chaos.rng import new_rng
 from chaostsp.core.jit import kernel
-from tests.twins.hopfield import length_term, output, outputs, random_states, read_out
+from tests.twins.hopfield import (
+    length_term,
+    output,
+    outputs,
+    random_states,
+    read_out,
+    row_and_column_sums,
+)
 
 
 def run(instance, p, seed):
@@ -22,7 +29,7 @@ def _anneal(d, v, z, weights, schedule, sweeps):
     alpha, epsilon, A, B, gamma = weights
     a, a0, beta1, beta2 = schedule
     n, h = len(d), 1 - 1 / a0  # eq. 6
-    rows, columns = v.sum(axis=1), v.sum(axis=0)
+    rows, columns = row_and_column_sums(v)
     discrete, ni = np.zeros((n, n), np.bool_), 0
     for t in range(sweeps):
         for i in range(n):

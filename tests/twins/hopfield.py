@@ -31,6 +31,16 @@ def outputs(u, epsilon):
     return v
 
 
+@kernel
+def row_and_column_sums(v):
+    rows, columns = np.zeros(len(v)), np.zeros(len(v))
+    for i in range(len(v)):
+        for k in range(len(v)):
+            rows[i] += v[i, k]
+            columns[k] += v[i, k]
+    return rows, columns
+
+
 @inline
 def length_term(d, v, i, k):
     """Σ_j d_ij (v_j,k+1 + v_j,k−1)"""

@@ -4,7 +4,14 @@ import numpy as np
 
 from chaostsp.chaos.rng import new_rng
 from chaostsp.core.jit import kernel
-from tests.twins.hopfield import length_term, output, outputs, random_states, read_out
+from tests.twins.hopfield import (
+    length_term,
+    output,
+    outputs,
+    random_states,
+    read_out,
+    row_and_column_sums,
+)
 
 
 def run(instance, p, seed):
@@ -20,7 +27,7 @@ def _anneal(d, x, y, weights, schedule, sweeps):
     damping, alpha, epsilon, I0, W1, W2 = weights
     z, beta = schedule
     n = len(d)
-    rows, columns = x.sum(axis=1), x.sum(axis=0)
+    rows, columns = row_and_column_sums(x)
     discrete, ni = np.zeros((n, n), np.bool_), 0
     for t in range(sweeps):
         for i in range(n):
