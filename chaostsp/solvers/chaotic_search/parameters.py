@@ -1,0 +1,40 @@
+"""What can be set. The defaults are fitted; `docs/chaotic-search.md` says to what."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from chaostsp.solvers.parameters import Count, Fraction, Parameters
+
+_Size = Annotated[float, Field(ge=0, le=1e6)]
+
+
+class ChaoticSearchParameters(Parameters):
+    sweeps: Count = 31
+    """Sweeps to run; in each, every city starts one episode."""
+    neuron: Literal["chaotic", "random"] = "chaotic"
+    """`random` is the control: Gaussian noise takes the place of the refractoriness ζ."""
+    noise: _Size = 0.5
+    """The standard deviation of the random neuron's ζ."""
+    k: Fraction = 0.5
+    """The share of ζ that lasts from one update to the next."""
+    alpha: _Size = 1.0
+    """α, by which firing lowers ζ."""
+    theta: Annotated[float, Field(ge=-1e6, le=1e6)] = 1.0
+    """θ, the level to which ζ recovers."""
+    epsilon: Annotated[float, Field(ge=1e-9, le=1e6)] = 0.05
+    """ε, the width of the neuron's sigmoid."""
+    beta_start: _Size = 0.005
+    """β, the weight of a gain of one mean edge, as a cycle of sweeps starts."""
+    beta_end: _Size = 0.05
+    """β as a cycle ends."""
+    slack: _Size = 0.5
+    """The mean edges that an episode may lose and be kept; it falls to 0 in each cycle."""
+    episode: Annotated[int, Field(ge=1, le=200)] = 40
+    """Neuron updates in an episode."""
+    neighbours: Annotated[int, Field(ge=3, le=32)] = 8
+    """Candidates for each city."""
+    depth: Annotated[int, Field(ge=1, le=50)] = 30
+    """The most flips in a Lin–Kernighan chain."""
+    stop_at_optimum: bool = False
+    """Stop on reaching the instance's known optimum."""
