@@ -1,0 +1,33 @@
+"""Keeping users' text as text, and writing numbers plainly."""
+
+import re
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def for_spreadsheet(text: str) -> str:
+    """A CSV cell that no spreadsheet takes for a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+
+
+def from_spreadsheet(cell: str) -> str:
+    return cell.removeprefix("'")
+
+
+def printable(text: str) -> str:
+    """Without the control characters that would steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", text)
+
+
+def exact(value: float) -> int | float:
+    """A whole number as an integer, so that it prints with no `.0`."""
+    return int(value) if float(value).is_integer() else value
+
+
+def brief(value: float) -> str:
+    """A whole number in full; any other to seven digits."""
+    return str(int(value)) if float(value).is_integer() or abs(value) >= 1e7 else f"{value:.7g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
