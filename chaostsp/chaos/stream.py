@@ -18,6 +18,11 @@ CYCLE_WINDOW = 256
 _DRAWS_PER_RESTART = 1_000_000
 _OVERSHOOT = 0.01
 _JUST_BELOW_ONE = 1.0 - 2.0**-53
+_DIVERGED = (
+    "the map diverged: its first coordinate left its span, which is 0 to 1 unless "
+    "@chaostsp.chaotic_map(start=..., span=...) declares another"
+)
+_COLLAPSED = "the map collapsed: its orbits fall on a fixed point or a short cycle"
 
 
 class MapError(ArithmeticError):
@@ -82,7 +87,7 @@ def _read_orbit(stream: Stream, orbit: int) -> float:
     low, high = stream.span
     value = (state[0] - low) / (high - low)
     if not -_OVERSHOOT <= value <= 1.0 + _OVERSHOOT:
-        raise MapError("the map diverged: its orbit left its span")
+        raise MapError(_DIVERGED)
     return min(max(value, 0.0), _JUST_BELOW_ONE)
 
 
@@ -94,7 +99,7 @@ def _restart_if_collapsed(stream: Stream, orbit: int) -> None:
             return
     stream.restarts[orbit] += 1
     if stream.restarts[orbit] > 2 + stream.draws[orbit] // _DRAWS_PER_RESTART:
-        raise MapError("the map collapsed: its orbits fall on a fixed point or a short cycle")
+        raise MapError(_COLLAPSED)
     start_orbit(stream, orbit)
 
 

@@ -4,8 +4,10 @@ import importlib
 from typing import Any
 
 from chaostsp.core.errors import InputError, suggestion
+from chaostsp.core.plugins import find_plugin, is_plugin
 from chaostsp.solvers.parameters import Parameters
 from chaostsp.solvers.solver import Solver
+from chaostsp.solvers.user_method import user_solver
 from chaostsp.tsp.instance import Instance
 
 ALGORITHMS = (
@@ -26,9 +28,16 @@ ALGORITHMS = (
 
 
 def find_solver(algorithm: str) -> Solver[Any]:
+    """A built-in method by name, or a user's by `file.py:name`."""
+    if is_plugin(algorithm):
+        return user_solver(find_plugin(algorithm))
     if algorithm not in ALGORITHMS:
         raise InputError(f"unknown algorithm {algorithm!r}. {suggestion(algorithm, ALGORITHMS)}")
-    return importlib.import_module(f"chaostsp.solvers.{algorithm}").SOLVER
+    return importlib.import_module(solver_module(algorithm)).SOLVER
+
+
+def solver_module(algorithm: str) -> str:
+    return f"chaostsp.solvers.{'user_method' if is_plugin(algorithm) else algorithm}"
 
 
 def check_fit(algorithm: str, parameters: Parameters, instance: Instance) -> None:

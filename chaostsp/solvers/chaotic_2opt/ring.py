@@ -23,7 +23,7 @@ class Ring(NamedTuple):
 
 
 def new_ring(d: Floats, tour: Ints) -> Ring:
-    """The rows of `edge` are padded like those of `d`, for kernels that read them in whole blocks."""
+    """The rows of `edge` are padded like those of `d`, to be read in whole blocks."""
     position = np.argsort(tour)
     link = np.stack([np.roll(tour, -1)[position], np.roll(tour, 1)[position]])
     edge = np.zeros((2, len(d[0])))

@@ -1,0 +1,87 @@
+"""A user's function as a solver: `def solve(instance, seed, steps=1000): return tour`."""
+
+import inspect
+import reprlib
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from functools import cache, cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from pydantic import PydanticUserError, create_model
+
+from chaostsp.core.arrays import Floats
+from chaostsp.core.errors import InputError
+from chaostsp.core.limits import MAX_CITIES
+from chaostsp.solvers.monitor import Monitor
+from chaostsp.solvers.parameters import Parameters, Source
+from chaostsp.solvers.solver import Needs, Outcome, Solver
+from chaostsp.solvers.tour_check import no_valid_tour
+from chaostsp.tsp.instance import Instance
+
+
+@cache
+def user_solver(function: Callable[..., Any]) -> Solver[Any]:
+    """The arguments after the first two become the method's parameters."""
+
+    def solve(instance: Instance, params: Parameters, seed: int, monitor: Monitor) -> Outcome:
+        with redirect_stdout(sys.stderr):  # standard output is for results
+            result = function(_read_only(instance), seed, **params.model_dump())
+        try:
+            tour = np.array(result)
+        except ValueError:
+            tour = np.array(None)
+        if tour.ndim != 1 or tour.dtype.kind not in "iu":
+            raise no_valid_tour(f"got {reprlib.repr(result)}", instance.size)
+        return Outcome(tour.astype(np.int64), 0)
+
+    parameters = _parameters(function)
+    return Solver("a user's method", parameters, solve, lambda _: Needs(max_cities=MAX_CITIES))
+
+
+def _parameters(function: Callable[..., Any]) -> type[Parameters]:
+    name = getattr(function, "__name__", "solve")
+    try:
+        signature = inspect.signature(function, eval_str=True)
+        given = signature.bind_partial("instance", 0).arguments
+        fields: dict[str, Any] = {
+            p.name: (_kind(p), ... if p.default is p.empty else p.default)
+            for p in signature.parameters.values()
+            if p.name not in given and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+        }
+        return create_model(name, __base__=Parameters, **fields)
+    except (TypeError, ValueError, NameError, PydanticUserError) as error:
+        raise InputError(
+            f"write the method as `def {name}(instance, seed, option=default)`, with options that "
+            f"YAML can give ({str(error).splitlines()[0]})"
+        ) from None
+
+
+def _kind(parameter: inspect.Parameter) -> Any:
+    if parameter.name == "source":
+        return Source
+    if parameter.annotation is not parameter.empty:
+        return parameter.annotation
+    return type(parameter.default) if type(parameter.default) in (bool, float, str) else Any
+
+
+@lru_cache(maxsize=32)
+def _read_only(instance: Instance) -> Instance:
+    """A copy whose arrays refuse writes, so that no trial can change the next."""
+    return _Frozen(
+        **{name: _locked(getattr(instance, name)) for name in instance.__dataclass_fields__}
+    )
+
+
+def _locked(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        value = value.view()
+        value.flags.writeable = False
+    return value
+
+
+class _Frozen(Instance):
+    @cached_property
+    def matrix(self) -> Floats:
+        return _locked(super().matrix)
