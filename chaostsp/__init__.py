@@ -1,3 +1,43 @@
-"""Chaos-driven search for the travelling salesman problem."""
+"""Chaos-driven search for the travelling salesman problem.
+
+The names in `__all__` are the public interface (`docs/python.md`). They are imported on first use,
+so that importing the package loads neither numba nor pandas.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from chaostsp.api import run_config
+    from chaostsp.chaos.maps import chaotic_map
+    from chaostsp.chaos.sources import numbers
+    from chaostsp.core.errors import InputError, RunError
+    from chaostsp.experiment.single import solve
+    from chaostsp.tsp.loading import load_instance
 
 __version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "RunError",
+    "chaotic_map",
+    "load_instance",
+    "numbers",
+    "run_config",
+    "solve",
+]
+
+_HOMES = {
+    "InputError": "core.errors",
+    "RunError": "core.errors",
+    "chaotic_map": "chaos.maps",
+    "load_instance": "tsp.loading",
+    "numbers": "chaos.sources",
+    "run_config": "api",
+    "solve": "experiment.single",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'chaostsp' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"chaostsp.{_HOMES[name]}"), name)
