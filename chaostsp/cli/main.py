@@ -1,0 +1,85 @@
+"""The `chaostsp` program: its commands, and how their failures become messages and exit codes."""
+
+import functools
+import io
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from chaostsp import __version__
+from chaostsp.cli import check, compare, listing, plot, report, run, solve, table
+from chaostsp.cli.output import tell
+from chaostsp.core.errors import InputError, InputWarning, RunError
+from chaostsp.core.files import describe
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"chaostsp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Reproduce five papers on chaos-driven search for the travelling salesman problem."""
+
+
+def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", InputWarning)
+                warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+                command(**arguments)
+            sys.stdout.flush()
+            return
+        except InputError as error:
+            message, code = f"error: {error}", BAD_INPUT
+        except RunError as error:
+            message, code = f"error: {error}", FAILED
+        except BrokenPipeError:  # as in `chaostsp list | head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
+        except OSError as error:
+            message, code = f"error: {error.filename or 'cannot write'}: {describe(error)}", FAILED
+        except MemoryError:
+            message, code = "error: out of memory", FAILED
+        except KeyboardInterrupt:
+            message, code = "interrupted; the same command carries on from here", INTERRUPTED
+        tell(message)
+        raise typer.Exit(code)
+
+    return guarded
+
+
+for _name, _command in {
+    "run": run.run,
+    "table": table.table,
+    "check": check.check,
+    "plot": plot.plot,
+    "report": report.report,
+    "compare": compare.compare,
+    "solve": solve.solve,
+    "list": listing.listing,
+}.items():
+    app.command(_name)(_without_tracebacks(_command))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show
+            stream.reconfigure(errors="replace")
+    app(prog_name="chaostsp")

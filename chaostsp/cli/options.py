@@ -1,0 +1,44 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from chaostsp.core.limits import MAX_JOBS, MAX_TRIALS
+
+
+class Format(StrEnum):
+    rich = "rich"
+    markdown = "markdown"
+    latex = "latex"
+    csv = "csv"
+
+
+RESULTS = Path("results")
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for results.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        min=1, max=MAX_JOBS, metavar="N", help="Worker processes.", show_default="all cores"
+    ),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run the trials on this Dask scheduler.")
+]
+Trials = Annotated[
+    int | None,
+    typer.Option(
+        min=1, max=MAX_TRIALS, metavar="N", help="Trials for every arm, in place of the config's."
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in params.beta=0.01."),
+]
+OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+Published = Annotated[
+    bool, typer.Option("--published", help="Use the results shipped with chaostsp; run nothing.")
+]

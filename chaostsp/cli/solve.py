@@ -1,0 +1,139 @@
+"""`chaostsp solve`."""
+
+import json
+import os
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from chaostsp.cli.options import Settings
+from chaostsp.cli.output import tell
+from chaostsp.cli.running import parse_settings
+from chaostsp.core.errors import InputError, RunError
+from chaostsp.core.text import brief, exact, printable
+
+if TYPE_CHECKING:
+    from chaostsp.experiment.single import Solution
+
+
+def solve(
+    source: Annotated[
+        str,
+        typer.Argument(metavar="INSTANCE", help="A TSPLIB, CSV or text file, or a bundled name."),
+    ],
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME", help="A method, or file.py:function.")
+    ] = "chaotic_search",
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Search for this long.")
+    ] = None,
+    steps: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Stop after N steps: repeats a timed run exactly."),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives another run.")] = 1,
+    metric: Annotated[
+        str | None, typer.Option(metavar="NAME", help="tsplib, euclidean, rounded or haversine.")
+    ] = None,
+    layout: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For an ambiguous table: points, numbered or matrix."),
+    ] = None,
+    settings: Settings = None,
+    tour: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a TSPLIB tour.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw it: .png, .svg or .pdf.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Find one good tour. Ctrl-C returns the best so far."""
+    from chaostsp.experiment import single
+    from chaostsp.tsp.loading import load_instance
+
+    instance = load_instance(source, metric, layout)
+    _check_destinations(source, tour, plot)
+    params = {key.removeprefix("params."): value for key, value in parse_settings(settings).items()}
+    solution = single.solve(
+        instance, algorithm, params=params, seed=seed, seconds=seconds, steps=steps
+    )
+    if solution.order is None:
+        raise RunError(f"{algorithm} ended on no tour. Try another --seed or --algorithm.")
+
+    cut_short = seconds is not None or steps is not None or solution.interrupted
+    options = {"algorithm": algorithm, "seed": seed, "metric": metric, "layout": layout}
+    options["steps"] = solution.steps if cut_short else None
+    words = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    repeat = shlex.join(
+        ["chaostsp", "solve", source, *words, *(f"--set={s}" for s in settings or [])]
+    )
+    record = _record(solution) | {"algorithm": algorithm, "seed": seed, "repeat": repeat}
+    print(json.dumps(record) if as_json else printable(_describe(record)), flush=True)
+    _write_files(solution, tour, plot)
+    if solution.interrupted:
+        tell("interrupted: this is the best tour so far")
+        raise typer.Exit(130)
+
+
+def _check_destinations(source: str, tour: Path | None, plot: Path | None) -> None:
+    """Before the search, so that none of it is wasted."""
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{plot}: a picture's name must end in .png, .svg or .pdf")
+    for path in filter(None, (tour, plot)):
+        if path.exists() and Path(source).exists() and path.samefile(source):
+            raise InputError(f"{path} is the instance itself. Choose another name.")
+        parent = next(folder for folder in path.absolute().parents if folder.exists())
+        if (
+            path.is_dir()
+            or not parent.is_dir()
+            or not os.access(path if path.exists() else parent, os.W_OK)
+        ):
+            raise InputError(f"{path}: cannot write a file there")
+
+
+def _record(solution: "Solution") -> dict[str, Any]:
+    instance, order = solution.instance, solution.order
+    assert order is not None
+    return {
+        "instance": instance.name,
+        "cities": instance.size,
+        "metric": instance.metric,
+        "length": exact(instance.length(order)),
+        "optimum": None if instance.optimum is None else exact(instance.optimum),
+        "gap": solution.gap,
+        "tour": solution.tour,
+        "names": instance.names and [instance.names[city] for city in order],
+        "steps": solution.steps,
+        "seconds": round(solution.seconds, 3),
+    }
+
+
+def _describe(record: dict[str, Any]) -> str:
+    length = brief(record["length"]) + " km" * (record["metric"] == "haversine")
+    if record["gap"] is not None:
+        length += f" (gap {record['gap']:z.2f}% to the optimum, {brief(record['optimum'])})"
+    lines = {
+        "instance": f"{record['instance']}, {record['cities']} cities, {record['metric']}",
+        "tour": " → ".join(record["names"])
+        if record["names"]
+        else " ".join(map(str, record["tour"])),
+        "length": length,
+        "method": f"{record['algorithm']}, {record['seconds']:.2f} s",
+        "repeat": record["repeat"],
+    }
+    return "\n".join(f"{name:<9} {text}" for name, text in lines.items())
+
+
+def _write_files(solution: "Solution", tour: Path | None, plot: Path | None) -> None:
+    instance, order = solution.instance, solution.order
+    assert order is not None
+    if tour:
+        from chaostsp.tsp.tour_file import write_tour
+
+        write_tour(tour, instance, order)
+    if plot:
+        from chaostsp.reporting.figures.style import save
+        from chaostsp.reporting.figures.tour import solution_figure
+
+        save(lambda: solution_figure(instance, order), plot)

@@ -1,0 +1,1 @@
+"""One figure a file; `catalogue.py` lists those of the papers."""

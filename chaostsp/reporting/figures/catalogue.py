@@ -1,0 +1,65 @@
+"""The papers' figures and the study's, by ID."""
+
+import importlib
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from chaostsp.reporting.study import STUDY, STUDY_ID, study_findings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from chaostsp.papers.reproduction import RunConfig
+
+
+class Entry(NamedTuple):
+    caption: str
+    function: str
+    """`module.function` in this package, imported only when it is drawn."""
+    arguments: Callable[["RunConfig"], tuple[Any, ...]] = lambda _: ()
+
+    def drawing(self, run_config: "RunConfig") -> Callable[[], "Figure"]:
+        """Run the trials that the figure needs, and return what draws it."""
+        module, _, name = self.function.partition(".")
+        arguments = self.arguments(run_config)
+        return lambda: getattr(importlib.import_module(f"{__package__}.{module}"), name)(*arguments)
+
+
+FIGURES = {
+    "hasegawa-fig2": Entry(
+        "Hasegawa et al., Fig. 2: mean length over k_r and α, chaotic and random",
+        "landscape.landscape",
+        lambda run: (run("hasegawa_fig2"),),
+    ),
+    "he-fig1": Entry("He et al., Fig. 1: the energies in time", "net_history.energies"),
+    "he-fig2": Entry("He et al., Fig. 2: two neurons' outputs in time", "net_history.outputs"),
+    "simplex-fig1": Entry(
+        "Simplex paper, Fig. 1: the cities and their shortest route", "simplex_cities.cities"
+    ),
+    "simplex-fig2": Entry(
+        "Simplex paper, Fig. 2: bifurcations, with the Lyapunov exponent", "bifurcation.bifurcation"
+    ),
+    "simplex-fig3": Entry(
+        "Simplex paper, Fig. 3: classical annealing",
+        "annealing.annealing",
+        lambda _: ("classical",),
+    ),
+    "simplex-fig4": Entry(
+        "Simplex paper, Fig. 4: hybrid annealing", "annealing.annealing", lambda _: ("hybrid",)
+    ),
+    "davendra-fig9": Entry(
+        "Davendra et al., Fig. 9: the Lozi attractor",
+        "attractor.attractor",
+        lambda _: ("lozi", "The Lozi map"),
+    ),
+    "davendra-fig10": Entry(
+        "Davendra et al., Fig. 10: the delayed logistic attractor",
+        "attractor.attractor",
+        lambda _: ("delayed_logistic", "The delayed logistic map"),
+    ),
+    STUDY_ID: Entry(
+        "Each method against its control",
+        "forest.forest",
+        lambda run: (study_findings(run(STUDY)),),
+    ),
+}

@@ -1,0 +1,42 @@
+"""He et al.'s Figs. 1 and 2: one trial on four cities, with β = 0.003 and γ = 0.1."""
+
+from matplotlib.figure import Figure
+
+from chaostsp.core.arrays import Floats
+from chaostsp.reporting.figures.style import BLUE, VERMILION
+from chaostsp.solvers.decaying_noise import DecayingNoiseParameters, History, history
+from chaostsp.tsp.loading import load_instance
+
+_SWEEPS_SHOWN = 700
+
+
+def energies() -> Figure:
+    trial = _trial()
+    curves = {
+        "continuous energy": trial.continuous_energy,
+        "discrete energy": trial.discrete_energy,
+    }
+    return _in_time(curves, "Energies")
+
+
+def outputs() -> Figure:
+    v = _trial().v
+    return _in_time({"$v_{23}$": v[:, 1, 2], "$v_{24}$": v[:, 1, 3]}, "Neuron outputs")
+
+
+def _trial() -> History:
+    params = DecayingNoiseParameters(beta=0.003, gamma=0.1, scale=1)
+    return history(load_instance("hopfield4"), params, seed=1)
+
+
+def _in_time(curves: dict[str, Floats], title: str) -> Figure:
+    figure = Figure(figsize=(6.5, 4.2))
+    stacked = figure.subplots(2, sharex=True)
+    for axes, (name, values), colour in zip(
+        stacked, curves.items(), (BLUE, VERMILION), strict=True
+    ):
+        axes.plot(values[:_SWEEPS_SHOWN], ".", color=colour, markersize=2.5)
+        axes.set_ylabel(name)
+    stacked[-1].set_xlabel("iteration")
+    figure.suptitle(f"{title} on four cities (amended; β = 0.003, γ = 0.1)")
+    return figure

@@ -1,0 +1,15 @@
+"""The simplex paper's Fig. 1."""
+
+from itertools import permutations
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from chaostsp.reporting.figures.tour import solution_figure
+from chaostsp.tsp.loading import load_instance
+
+
+def cities() -> Figure:
+    instance = load_instance("simplex5")
+    shortest = min(permutations(range(instance.size)), key=instance.length)
+    return solution_figure(instance, np.array(shortest))

@@ -1,0 +1,23 @@
+"""Writing `results/tables/`. The files hold no timings or dates, so a rerun changes nothing."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from chaostsp.core.files import write_text
+from chaostsp.papers.cells import to_csv
+from chaostsp.papers.claims import Table
+from chaostsp.papers.reproduction import Measured
+from chaostsp.papers.tables import PAPER_TABLES
+from chaostsp.reporting.markdown import to_markdown
+from chaostsp.reporting.paper_sheets import scoreboard, table_sheet
+
+
+def publish(out: Path, tables: Sequence[Table], measured: Sequence[Measured]) -> None:
+    folder = out / "tables"
+    for table, (cells, quick) in zip(tables, measured, strict=True):
+        write_text(folder / f"{table.id}.csv", to_csv(cells))
+        write_text(folder / f"{table.id}.md", to_markdown([table_sheet(table, cells)]))
+        write_text(folder / "quick" / f"{table.id}.csv", to_csv(quick))
+    if tables == PAPER_TABLES:
+        board = scoreboard(zip(tables, (cells for cells, _ in measured), strict=True))
+        write_text(folder / "scoreboard.md", to_markdown([board]))
