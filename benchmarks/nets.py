@@ -9,7 +9,7 @@ from chaostsp.tsp.loading import load_instance
 from tests.twins import decaying_noise, transient_chaos
 
 _SEEDS = range(32)
-_COMMON = {"beta": 5e-5, "sweeps": 300}
+_COMMON = {"beta": 5e-5, "sweeps": 200}
 """The start of the runs in `configs/he_att48.yaml`."""
 
 

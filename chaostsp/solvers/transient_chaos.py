@@ -43,9 +43,9 @@ class TransientChaosParameters(Parameters):
     """β, the decay rate of the self-feedback z; Table 4 has 0.003 to 0.015 on 10 cities."""
     dynamics: Literal["chaotic", "noisy"] = "chaotic"
     """The net, or the control: a self-feedback too weak for chaos, and noise that decays as z."""
-    stable_z: NonNegative = 0.03
-    """The control's strongest self-feedback; a lone neuron is stable below 4ε(1 + k)."""
-    noise_level: NonNegative = 0.03
+    stable_z: NonNegative = 0.034
+    """The control's strongest self-feedback: the most at which the 10-city net comes to rest."""
+    noise_level: NonNegative = 0.01
     """The control's noise is uniform within ± this × z (tuned on 10 cities)."""
     scale: Scale = "auto"
     """The unit of distance; the paper's 10 cities have 1."""
