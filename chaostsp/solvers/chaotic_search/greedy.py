@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from chaostsp.core.arrays import Ints
-from chaostsp.core.jit import hot
+from chaostsp.core.jit import hot, inline
 from chaostsp.solvers.chaotic_search.graph import Graph
 from chaostsp.solvers.chaotic_search.space import Space, distance
-from chaostsp.solvers.monitor import Monitor, proceed
 
 _NONE = -1
 _EDGES_A_CITY = 5
-_FEW_ENDS = 512
+_WINDOW = 256
 
 
 class _Paths(NamedTuple):
@@ -22,14 +21,16 @@ class _Paths(NamedTuple):
     """For a city that ends a path, the other end."""
 
 
-def greedy_tour(graph: Graph, monitor: Monitor) -> Ints:
+def greedy_tour(graph: Graph) -> Ints:
     size = len(graph.neighbours)
     paths = _Paths(np.full((size, 2), _NONE), np.arange(size))
     reach = graph.reach[:, :_EDGES_A_CITY]
     cities, slots = np.divmod(np.argsort(reach, axis=None, kind="stable"), reach.shape[1])
     _link(paths, cities, graph.neighbours[cities, slots], graph.space.symmetric)
-    order = np.empty(size, np.int64)
-    _chain(graph.space, paths, np.flatnonzero(paths.links[:, 1] == _NONE), order, monitor)
+    entries = np.flatnonzero(paths.links[:, 1] == _NONE)
+    ring, order = np.empty((size, 2), np.int64), np.empty(size, np.int64)
+    ring[entries, 0], ring[entries, 1] = np.roll(entries, 1), np.roll(entries, -1)
+    _chain(graph.space, paths, ring, entries[0], order)
     return order
 
 
@@ -47,26 +48,34 @@ def _link(paths: _Paths, origins: Ints, destinations: Ints, symmetric: bool) -> 
 
 
 @hot
-def _chain(space: Space, paths: _Paths, entries: Ints, order: Ints, monitor: Monitor) -> None:
-    """Walk a path, then enter the nearest that is left; once stopped, any that is left."""
-    links, far_end = paths
-    left, filled, city = len(entries), 0, entries[0]
+def _chain(space: Space, paths: _Paths, ring: Ints, city: int, order: Ints) -> None:
+    """Walk the path that `city` starts, then enter the nearest that is left, and so on.
+
+    `ring` links the entries to those paths in the order of their numbers. Only those near in the
+    ring are looked at: for points, they are also near in space.
+    """
+    links, filled = paths.links, 0
     while filled < len(order):
-        far_end[far_end[city]] = far_end[city] = _NONE
-        last = _NONE
+        entry, last = city, _NONE
         while city != _NONE:
             order[filled] = city
             filled += 1
             last, city = city, links[city, 1 if links[city, 0] == last else 0]
-        thorough = left <= _FEW_ENDS or proceed(monitor)
+        _leave(ring, entry)
+        if space.symmetric and last != entry:
+            entry = last
+            _leave(ring, entry)
         nearest = np.inf
-        for k in range(left - 1, -1, -1):
-            if far_end[entries[k]] == _NONE:
-                left -= 1
-                entries[k] = entries[left]
-                continue
-            edge = distance(space, last, entries[k])
-            if edge < nearest or city == _NONE:
-                city, nearest = entries[k], edge
-                if not thorough:
-                    break
+        for side in range(2):
+            other = entry
+            for _ in range(min(_WINDOW, len(order) - filled)):
+                other = ring[other, side]
+                edge = distance(space, last, other)
+                if edge < nearest or city == _NONE:
+                    city, nearest = other, edge
+
+
+@inline
+def _leave(ring: Ints, entry: int) -> None:
+    before, after = ring[entry, 0], ring[entry, 1]
+    ring[before, 1], ring[after, 0] = after, before

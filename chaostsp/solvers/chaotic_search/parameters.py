@@ -10,11 +10,11 @@ _Size = Annotated[float, Field(ge=0, le=1e6)]
 
 
 class ChaoticSearchParameters(Parameters):
-    sweeps: Count = 31
+    sweeps: Count = 15
     """Sweeps to run; in each, every city starts one episode."""
     neuron: Literal["chaotic", "random"] = "chaotic"
     """`random` is the control: Gaussian noise takes the place of the refractoriness ζ."""
-    noise: _Size = 0.5
+    noise: _Size = 1.0
     """The standard deviation of the random neuron's ζ."""
     k: Fraction = 0.5
     """The share of ζ that lasts from one update to the next."""
@@ -24,13 +24,13 @@ class ChaoticSearchParameters(Parameters):
     """θ, the level to which ζ recovers."""
     epsilon: Annotated[float, Field(ge=1e-9, le=1e6)] = 0.05
     """ε, the width of the neuron's sigmoid."""
-    beta_start: _Size = 0.005
+    beta_start: _Size = 0.003
     """β, the weight of a gain of one mean edge, as a cycle of sweeps starts."""
-    beta_end: _Size = 0.05
+    beta_end: _Size = 0.03
     """β as a cycle ends."""
     slack: _Size = 0.5
     """The mean edges that an episode may lose and be kept; it falls to 0 in each cycle."""
-    episode: Annotated[int, Field(ge=1, le=200)] = 40
+    episode: Annotated[int, Field(ge=1, le=200)] = 100
     """Neuron updates in an episode."""
     neighbours: Annotated[int, Field(ge=3, le=32)] = 8
     """Candidates for each city."""

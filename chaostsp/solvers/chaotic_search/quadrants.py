@@ -14,22 +14,24 @@ from chaostsp.solvers.chaotic_search.curve import widest_first
 
 _LEAF = 8
 _ANYWHERE = 4
+_Point = tuple[float, float, float, float]
 
 
 class Boxes(NamedTuple):
     """Box 1 holds every point, and box k holds boxes 2k and 2k + 1."""
 
     points: Floats
+    """x, y, z and the city's number."""
     low: Floats
     high: Floats
 
 
 def new_boxes(points: Floats) -> Boxes:
     """It is quick to search when the points come in the order of Hilbert's curve."""
-    points = widest_first(points)
+    points = np.column_stack((widest_first(points), np.arange(len(points))))
     starts = np.arange(0, len(points), _LEAF)
     leaves = 1 << (len(starts) - 1).bit_length()
-    low, high = np.full((2 * leaves, 3), np.inf), np.full((2 * leaves, 3), -np.inf)
+    low, high = np.full((2 * leaves, 4), np.inf), np.full((2 * leaves, 4), -np.inf)
     for corner, extreme in ((low, np.minimum), (high, np.maximum)):
         corner[leaves : leaves + len(starts)] = extreme.reduceat(points, starts)
         for level in reversed(range(leaves.bit_length() - 1)):
@@ -65,8 +67,8 @@ class _Shortlist(NamedTuple):
 def _search(boxes: Boxes, city: int, quadrant: int, found: _Shortlist, stack: Ints) -> int:
     """Fill the shortlist as far as the quadrant allows, and return where it then ends."""
     points, low, high = boxes
-    leaves, here = len(low) // 2, (points[city, 0], points[city, 1], points[city, 2])
-    filled, bound = found.start, np.inf
+    here = points[city, 0], points[city, 1], points[city, 2], points[city, 3]
+    leaves, filled, bound = len(low) // 2, found.start, np.inf
     # The city's own leaf comes off the stack first, then ever larger boxes beside it.
     leaf, waiting = leaves + city // _LEAF, 0
     while leaf >> waiting > 1:
@@ -95,23 +97,27 @@ def _search(boxes: Boxes, city: int, quadrant: int, found: _Shortlist, stack: In
 
 
 @inline
-def _square_to(
-    low: Floats, high: Floats, box: int, here: tuple[float, float, float], quadrant: int
-) -> float:
-    """The squared distance to a box; −1 if it lies outside the quadrant, as `here` itself does."""
-    x, y, z = here
+def _square_to(low: Floats, high: Floats, box: int, here: _Point, quadrant: int) -> float:
+    """The squared distance to a box, or −1 if it lies outside the quadrant.
+
+    Cities at one spot of the map see each other in quadrants 0 and 2, by their numbers.
+    """
+    x, y, z, number = here
     west, east = low[box, 0] - x, high[box, 0] - x
     south, north = low[box, 1] - y, high[box, 1] - y
-    if (
-        (quadrant == 0 and (east <= 0.0 or north < 0.0))
-        or (quadrant == 1 and (north <= 0.0 or west > 0.0))
-        or (quadrant == 2 and (west >= 0.0 or south > 0.0))
-        or (quadrant == 3 and (south >= 0.0 or east < 0.0))
-    ):
-        return -1.0
     x, y = max(west, -east, 0.0), max(south, -north, 0.0)
     z = max(low[box, 2] - z, z - high[box, 2], 0.0)
-    return x * x + y * y + z * z
+    if quadrant == 0:
+        inside = (east > 0.0 and north >= 0.0) or (x + y == 0.0 and high[box, 3] > number)
+    elif quadrant == 1:
+        inside = north > 0.0 and west <= 0.0
+    elif quadrant == 2:
+        inside = (west < 0.0 and south <= 0.0) or (x + y == 0.0 and low[box, 3] < number)
+    elif quadrant == 3:
+        inside = south < 0.0 and east >= 0.0
+    else:
+        inside = True
+    return x * x + y * y + z * z if inside else -1.0
 
 
 @inline

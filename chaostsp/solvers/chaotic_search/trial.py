@@ -20,7 +20,7 @@ from chaostsp.solvers.monitor import Monitor, improved, new_monitor, proceed
 from chaostsp.solvers.solver import Outcome
 from chaostsp.tsp.instance import OPTIMUM_TOLERANCE, Instance
 
-_BREADTH = (2,)
+_BREADTH = (3, 2)
 _POLISH_BREADTH = (5, 3, 2)
 _STEPS_AFTER_STOP = 2_000
 _TINY_CITIES, _TINY_SWEEPS = 12, 255
@@ -43,7 +43,7 @@ def solve(
     goal = -math.inf
     if params.stop_at_optimum and instance.optimum is not None:
         goal = instance.optimum + OPTIMUM_TOLERANCE * abs(instance.optimum)
-    best = greedy_tour(graph, monitor)
+    best = greedy_tour(graph)
     found, last = _search(graph, best, params, seed, goal, monitor)
     if _polish(graph, best, params.depth, monitor):
         found = last
