@@ -2,6 +2,6 @@ description: "The random neuron's best α for does_chaos_help, on seeds that the
 instances: [kroA100, kroB100, kroC100]
 algorithm: chaotic_2opt
 params: {neuron: random, scale: diagonal}
-sweep: {alpha: [0.009, 0.0115, 0.013, 0.015, 0.017, 0.02, 0.025]}
-trials: 8
+sweep: {alpha: [0.0115, 0.015, 0.0175, 0.02, 0.0225, 0.025, 0.0275, 0.03]}
+trials: 12
 seed: 2

@@ -1,6 +1,7 @@
 """The `chaostsp` program: its commands, and how their failures become messages and exit codes."""
 
 import functools
+import gc
 import io
 import os
 import sys
@@ -65,7 +66,7 @@ def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _name, _command in {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
     "table": table.table,
     "check": check.check,
@@ -74,7 +75,8 @@ for _name, _command in {
     "compare": compare.compare,
     "solve": solve.solve,
     "list": listing.listing,
-}.items():
+}
+for _name, _command in _COMMANDS.items():
     app.command(_name)(_without_tracebacks(_command))
 
 
@@ -82,4 +84,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show
             stream.reconfigure(errors="replace")
-    app(prog_name="chaostsp")
+    # The libraries make a great many lasting objects. Left at its defaults, the collector
+    # searches them again and again: as they are imported, in every worker, and on the way out.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="chaostsp")
+    finally:
+        gc.freeze()

@@ -50,7 +50,8 @@ class _OptionalCache(FunctionCache):  # type: ignore[misc]
 
 
 def _compile(function: F, **options: bool) -> F:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    options |= {"nogil": True, "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
     if not numba.config.DISABLE_JIT and function.__module__.startswith("chaostsp."):
         # numba notices an edit to a kernel's own file only. A folder per fingerprint also
         # notices edits to the kernels that it calls.

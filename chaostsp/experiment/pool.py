@@ -36,8 +36,7 @@ def usable_cores() -> int:
 def local_pool(conditions: list[Condition], jobs: int) -> Iterator["Pool"]:
     """Compile once, here. However the block ends, no worker outlives it."""
     for condition in {c.algorithm: c for c in conditions if not is_plugin(c.algorithm)}.values():
-        with contextlib.suppress(Exception):  # the trials themselves will report it
-            compile_kernels(condition)
+        compile_kernels(condition)
     pool = Pool(conditions, jobs)
     try:
         yield pool

@@ -15,6 +15,7 @@ from chaostsp.solvers.monitor import Monitor, new_monitor, steps_taken, stop
 from chaostsp.solvers.registry import check_fit, find_solver
 from chaostsp.solvers.solver import Outcome, Solver
 from chaostsp.solvers.tour_check import check_tour
+from chaostsp.solvers.warm_up import warm_up
 from chaostsp.tsp.instance import Instance
 
 
@@ -71,7 +72,7 @@ def solve(
         started, monitor, interrupted = time.perf_counter(), new_monitor(), False
         outcome = _attempt(solver, instance, parameters, seed, monitor)
     else:
-        _attempt(solver, _sample(instance), parameters, seed, new_monitor(limit=0))
+        warm_up(solver, instance, parameters)
         started, monitor = time.perf_counter(), new_monitor(steps)
         future = _in_background(solver, instance, parameters, seed, monitor)
         interrupted = _stop_in_time(future, monitor, seconds)
@@ -82,11 +83,6 @@ def solve(
         outcome = outcome._replace(tour=outcome.tour[[*range(first, instance.size), *range(first)]])
     elapsed = time.perf_counter() - started
     return Solution(instance, *outcome, steps_taken(monitor), elapsed, interrupted)
-
-
-def _sample(instance: Instance) -> Instance:
-    """A few of the cities: enough to make a method compile its kernels."""
-    return instance.renumbered(instance.numbers[:50].argsort())
 
 
 def _attempt(solver: Solver[Any], *trial: Any) -> Outcome:

@@ -1,8 +1,9 @@
 """Running trials, in whichever process or machine they were sent to."""
 
+import math
 import time
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba.core import event
@@ -12,10 +13,11 @@ from chaostsp.core.arrays import Ints
 from chaostsp.core.errors import RunError
 from chaostsp.core.plugins import explain, using
 from chaostsp.experiment.condition import Condition
-from chaostsp.solvers.monitor import new_monitor, trace
+from chaostsp.solvers.monitor import Monitor, new_monitor, trace
 from chaostsp.solvers.registry import find_solver
-from chaostsp.solvers.solver import Outcome, Solver
+from chaostsp.solvers.solver import Outcome
 from chaostsp.solvers.tour_check import check_tour
+from chaostsp.solvers.warm_up import warm_up
 from chaostsp.tsp.instance import Instance
 
 _RENUMBERING = 0x5DEECE66D << 24
@@ -35,23 +37,35 @@ class Trial(NamedTuple):
     error: str = ""
 
 
+class _Attempt(NamedTuple):
+    """A trial as it leaves the solver, with its tour in the instance's own order."""
+
+    number: int
+    seed: int
+    tour: Ints | None = None
+    iterations: int | None = None
+    seconds: float = 0.0
+    trace: bytes = b""
+    error: str = ""
+
+
 def run_trials(condition: Condition, numbers: Sequence[int]) -> list[Trial]:
     """The trials with these numbers. One that raises is returned with its error."""
     with using(condition.plugins):
-        solver = find_solver(condition.algorithm)
-        runner = _Runner(condition, solver, solver.parameters.model_validate(condition.params))
-        groups = (numbers[k : k + solver.lanes] for k in range(0, len(numbers), solver.lanes))
+        runner = _Runner(condition)
+        lanes, seeded = runner.solver.lanes, [(k, condition.trial_seed(k)) for k in numbers]
         with event.install_listener("numba:compiler_lock", runner.compiling):
-            return [trial for group in groups for trial in runner.run(group)]
+            groups = [runner.attempt(seeded[k : k + lanes]) for k in range(0, len(seeded), lanes)]
+    return _measure(condition.instance, [attempt for group in groups for attempt in group])
 
 
 def compile_kernels(condition: Condition) -> None:
-    """Start the method without letting it take a step, so that workers find it compiled."""
+    """Compile all that the condition's trials call, so that workers find it ready."""
     with using(condition.plugins):
         solver = find_solver(condition.algorithm)
         params = solver.parameters.model_validate(condition.params)
         permutation(new_rng(0), 1)
-        solver.solve(condition.instance, params, 0, new_monitor(limit=0))
+        warm_up(solver, condition.instance, params)
 
 
 class _CompilerClock(event.Listener):  # type: ignore[misc]
@@ -72,28 +86,27 @@ class _CompilerClock(event.Listener):  # type: ignore[misc]
 
 
 class _Runner:
-    def __init__(self, condition: Condition, solver: Solver[Any], params: Any) -> None:
-        self._condition, self._solver, self._params = condition, solver, params
-        self._labels = condition.instance.numbers.astype(str).astype(object)
-        self.compiling = _CompilerClock()
+    def __init__(self, condition: Condition) -> None:
+        self.solver, self.compiling = find_solver(condition.algorithm), _CompilerClock()
+        self._condition = condition
+        self._params = self.solver.parameters.model_validate(condition.params)
 
-    def run(self, numbers: Sequence[int]) -> list[Trial]:
-        """As many trials as the solver has lanes."""
-        seeds = [self._condition.trial_seed(number) for number in numbers]
+    def attempt(self, seeded: Sequence[tuple[int, int]]) -> list[_Attempt]:
+        """As many trials, each a number and a seed, as the solver has lanes."""
+        seeds = [seed for _, seed in seeded]
         instances, orders = zip(*map(self._instance_for, seeds), strict=True)
         try:
             started = self._clock()
-            results = self._solve(instances, seeds)
+            outcomes, monitor = self._solve(instances, seeds)
             seconds = max(self._clock() - started, 0.0) / len(seeds)
+            history = trace(monitor).astype("<f8", copy=False).tobytes()
             return [
-                self._record(Trial(number, seed, seconds=seconds, trace=history), outcome, order)
-                for number, seed, (outcome, history), order in zip(
-                    numbers, seeds, results, orders, strict=True
-                )
+                _Attempt(*trial, self._restore(tour, order), int(iterations), seconds, history)
+                for trial, (tour, iterations), order in zip(seeded, outcomes, orders, strict=True)
             ]
         except (Exception, SystemExit) as error:
             cause = str(error) if isinstance(error, RunError) else explain(error)
-            return [Trial(*pair, error=cause) for pair in zip(numbers, seeds, strict=True)]
+            return [_Attempt(*trial, error=cause) for trial in seeded]
 
     def _instance_for(self, seed: int) -> tuple[Instance, Ints | None]:
         instance = self._condition.instance
@@ -104,26 +117,32 @@ class _Runner:
 
     def _solve(
         self, instances: Sequence[Instance], seeds: list[int]
-    ) -> list[tuple[Outcome, bytes]]:
-        if self._solver.solve_together:
-            outcomes = self._solver.solve_together(instances, self._params, seeds)
-            return [(outcome, b"") for outcome in outcomes]
+    ) -> tuple[list[Outcome], Monitor]:
         monitor = new_monitor()
-        outcome = self._solver.solve(instances[0], self._params, seeds[0], monitor)
-        return [(outcome, np.asarray(trace(monitor), dtype="<f8").tobytes())]
+        if self.solver.solve_together:
+            return self.solver.solve_together(instances, self._params, seeds), monitor
+        return [self.solver.solve(instances[0], self._params, seeds[0], monitor)], monitor
 
-    def _record(self, trial: Trial, outcome: Outcome, order: Ints | None) -> Trial:
-        if outcome.tour is None:
-            return trial._replace(iterations=int(outcome.iterations))
-        instance = self._condition.instance
-        check_tour(outcome.tour, instance.size)
-        tour = outcome.tour if order is None else order[outcome.tour]
-        return trial._replace(
-            length=instance.length(tour),
-            iterations=int(outcome.iterations),
-            tour=" ".join(self._labels[tour].tolist()),
-        )
+    def _restore(self, tour: Ints | None, order: Ints | None) -> Ints | None:
+        if tour is None:
+            return None
+        check_tour(tour, self._condition.instance.size)
+        return tour.copy() if order is None else order[tour]
 
     def _clock(self) -> float:
         """Seconds, stopped while numba compiles or loads a kernel."""
         return time.perf_counter() - self.compiling.seconds
+
+
+def _measure(instance: Instance, attempts: list[_Attempt]) -> list[Trial]:
+    """Take every length from its tour, for the whole batch at once."""
+    found = [attempt.tour for attempt in attempts if attempt.tour is not None]
+    tours = np.array(found, dtype=np.int64).reshape(len(found), instance.size)
+    edges = instance.distances(tours, np.roll(tours, -1, axis=1)).tolist()
+    labels = instance.numbers.astype(str).astype(object)[tours].tolist()
+    measured = zip(map(math.fsum, edges), map(" ".join, labels), strict=True)
+    trials = []
+    for number, seed, tour, iterations, seconds, history, error in attempts:
+        length, text = (None, "") if tour is None else next(measured)
+        trials.append(Trial(number, seed, length, iterations, seconds, text, history, error))
+    return trials

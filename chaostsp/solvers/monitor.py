@@ -14,9 +14,6 @@ _TAKEN, _LIMIT = 0, 1
 _SLOTS_PER_DOUBLING = 4
 _SLOTS = 64 * _SLOTS_PER_DOUBLING
 
-Trace = tuple[tuple[int, float], ...]
-"""(iteration, best length so far), thinned to a few points for each doubling of the iteration."""
-
 
 class Monitor(NamedTuple):
     steps: Ints
@@ -40,9 +37,9 @@ def steps_taken(monitor: Monitor) -> int:
     return int(monitor.steps[_TAKEN])
 
 
-def trace(monitor: Monitor) -> Trace:
-    filled = monitor.progress[monitor.progress[:, 0] >= 0]
-    return tuple((int(iteration), length) for iteration, length in filled.tolist())
+def trace(monitor: Monitor) -> Floats:
+    """Rows of (iteration, best length so far), a few for each doubling of the iteration."""
+    return monitor.progress.compress(monitor.progress[:, 0] >= 0, axis=0)
 
 
 @hot

@@ -10,7 +10,7 @@ def check_tour(tour: Ints, size: int) -> None:
     """Raise `RunError` unless the array holds each of 0 … size − 1 once."""
     if tour.shape != (size,):
         fault = f"it has {tour.size} cities"
-    elif (np.sort(tour) != np.arange(size)).any():
+    elif np.sort(tour).tobytes() != np.arange(size, dtype=tour.dtype).tobytes():
         fault = f"city {np.setdiff1d(np.arange(size), tour)[0]} is missing"
     else:
         return

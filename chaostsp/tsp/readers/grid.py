@@ -3,6 +3,7 @@
 import csv
 import itertools
 import re
+import statistics
 import warnings
 from typing import NamedTuple
 
@@ -37,7 +38,8 @@ def read_grid(text: str) -> Grid:
         rows = [_join_name(row) for row in rows]
         if header and len(header.cells) == len(rows[0].cells) - 1:  # no word above the labels
             header = Row(header.line, ["", *header.cells])
-    _even_out([header, *rows] if header else rows)
+    width = len(header.cells) if header else statistics.mode(len(row.cells) for row in rows)
+    _even_out([header, *rows] if header else rows, width)
     return Grid(header.cells if header else None, rows, _decimal_mark(rows, delimiter))
 
 
@@ -74,8 +76,13 @@ def _commented_header(text: str, delimiter: str) -> Row | None:
 
 def _separate_header(rows: list[Row], commented: Row | None) -> tuple[Row | None, list[Row]]:
     for k, row in enumerate(rows[:_PREAMBLE]):
+        below = rows[k + 1 : k + 2]
+        if below and _labels_matrix(row, below[0]):
+            if len(row.cells) < len(rows[-1].cells):  # nothing above the row labels
+                row.cells.insert(0, "")
+            return row, rows[k + 1 :]
         if names_coordinates(row.cells):
-            if k + 1 == len(rows):
+            if not below:
                 raise row.refusal("there are no cities below the header")
             return row, rows[k + 1 :]
     numeric = (k for k, row in enumerate(rows) if sum(map(is_number, row.cells)) >= 2)
@@ -92,6 +99,11 @@ def _separate_header(rows: list[Row], commented: Row | None) -> tuple[Row | None
     return commented, rows[first:]
 
 
+def _labels_matrix(row: Row, below: Row) -> bool:
+    label, words = below.cells[0], [cell for cell in row.cells if cell and not is_number(cell)]
+    return len(words) > 1 and label in words and not any(map(is_number, row.cells))
+
+
 def _join_name(row: Row) -> Row:
     """Where spaces part the cells, the words before the first number are one name."""
     words = list(itertools.takewhile(lambda cell: not is_number(cell), row.cells))
@@ -100,10 +112,9 @@ def _join_name(row: Row) -> Row:
     return Row(row.line, [" ".join(words), *row.cells[len(words) :]])
 
 
-def _even_out(rows: list[Row]) -> None:
+def _even_out(rows: list[Row], usual: int) -> None:
     """Drop the columns that are empty throughout, and pad short rows with empty cells."""
     used = sorted({k for row in rows for k, cell in enumerate(row.cells) if cell})
-    usual = max(len(rows[0].cells), len(rows[len(rows) // 2].cells))
     for row in rows:
         if any(row.cells[usual:]):
             raise row.refusal(f"{len(row.cells)} cells, where the other rows have {usual}")

@@ -23,11 +23,17 @@ def lift_header(grid: Grid) -> Grid:
     return grid
 
 
+def has_labelled_columns(grid: Grid) -> bool:
+    """Whether the header names the same cities as the first column, or most of them."""
+    shared = set((grid.header or [])[1:]) & {row.cells[0] for row in grid.rows}
+    return len(shared) > max(len(grid.rows) / 2, 1)
+
+
 def row_labels(grid: Grid) -> list[str] | None:
     """The first column, if it holds labels and not values."""
     first = [row.cells[0] for row in grid.rows]
-    repeats_header = grid.header is not None and sorted(grid.header[1:]) == sorted(first)
-    return first if repeats_header or sum(map(is_number, first)) < len(first) / 2 else None
+    mostly_text = sum(map(is_number, first)) < len(first) / 2
+    return first if mostly_text or has_labelled_columns(grid) else None
 
 
 def read_matrix(grid: Grid, name: str) -> Instance:
@@ -41,8 +47,11 @@ def read_matrix(grid: Grid, name: str) -> Instance:
         )
     if labels:
         check_distinct(zip(labels, grid.rows, strict=True))
-        if grid.header and sorted(grid.header[1:]) == sorted(labels):
+        if grid.header and has_labelled_columns(grid):
             column_of = {label: k for k, label in enumerate(grid.header) if k}
+            for label, row in zip(labels, grid.rows, strict=True):
+                if label not in column_of:
+                    raise row.refusal(f"{label} has no column in the header")
             columns = [column_of[label] for label in labels]
     labels = labels or grid.header or [str(k + 1) for k in range(size)]
     cells = [[row.cells[k] for k in columns] for row in grid.rows]

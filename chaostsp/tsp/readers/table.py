@@ -4,7 +4,7 @@ from chaostsp.core.errors import InputError
 from chaostsp.tsp.instance import Instance
 from chaostsp.tsp.readers.columns import names_coordinates
 from chaostsp.tsp.readers.grid import Grid, read_grid
-from chaostsp.tsp.readers.matrix import lift_header, read_matrix, row_labels
+from chaostsp.tsp.readers.matrix import has_labelled_columns, lift_header, read_matrix, row_labels
 from chaostsp.tsp.readers.numbers import is_city_number, is_number
 from chaostsp.tsp.readers.points import read_points
 
@@ -33,7 +33,7 @@ def read_table(text: str, name: str, layout: str | None, spherical: bool) -> Ins
 
 def _fitting_layouts(grid: Grid) -> list[str]:
     first = [row.cells[0] for row in grid.rows]
-    if grid.header and sorted(grid.header[1:]) == sorted(first):
+    if has_labelled_columns(grid):
         return ["matrix"]
     if grid.header and names_coordinates(grid.header):
         return ["points"]
