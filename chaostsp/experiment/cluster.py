@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from chaostsp.core.errors import InputError, InputWarning, RunError
@@ -42,7 +43,6 @@ def connect(address: str) -> Iterator[Any]:
 class Cluster:
     def __init__(self, client: Any, conditions: list[Condition]) -> None:
         self._client, self._conditions = client, conditions
-        self._sent: dict[int, Any] = {}
         self._busy: dict[Any, Batch] = {}
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._threads, self._counted_at = 1, float("-inf")
@@ -60,11 +60,8 @@ class Cluster:
         condition = self._conditions[batch.condition]
         with self._reachable(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            if batch.condition not in self._sent:
-                # A task, not scattered data: the scheduler can make it again if its worker dies.
-                parcel = pickle.dumps(condition)
-                self._sent[batch.condition] = self._client.submit(pickle.loads, parcel, pure=False)
-            work = self._sent[batch.condition], batch.numbers, code_digest(condition.algorithm)
+            # Not scattered data, which would draw every batch to one worker and die with it.
+            work = _pack(condition), batch.numbers, code_digest(condition.algorithm)
             future = self._client.submit(_run_remotely, *work, pure=False)
         self._busy[future] = batch
         future.add_done_callback(self._ended.put)
@@ -94,7 +91,12 @@ class Cluster:
             ) from None
 
 
-def _run_remotely(condition: Condition, numbers: list[int], code: str) -> list[Trial]:
+_pack = lru_cache(maxsize=16)(pickle.dumps)
+_unpack = lru_cache(maxsize=16)(pickle.loads)  # a worker keeps the matrix that it has computed
+
+
+def _run_remotely(parcel: bytes, numbers: list[int], code: str) -> list[Trial]:
+    condition = _unpack(parcel)
     if code != code_digest(condition.algorithm):
         raise RunError("a worker has another version of chaostsp; install the same on all")
     return run_trials(condition, numbers)

@@ -1,6 +1,7 @@
 """Running trials, in whichever process or machine they were sent to."""
 
 import math
+import threading
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -68,8 +69,8 @@ def compile_kernels(condition: Condition) -> None:
         warm_up(solver, condition.instance, params)
 
 
-class _CompilerClock(event.Listener):  # type: ignore[misc]
-    """Adds up the time for which numba holds its compiler lock, which it takes recursively."""
+class _CompilerClock(threading.local, event.Listener):  # type: ignore[misc]
+    """Adds up this thread's time at numba's compiler lock, which it takes recursively."""
 
     def __init__(self) -> None:
         self.seconds, self._depth, self._since = 0.0, 0, 0.0

@@ -122,7 +122,7 @@ def test_any_parameters_give_a_tour_of_the_reported_length(build, size, params):
     instance = build(size)
     outcome, monitor = search(instance, sweeps=3, **params)
     assert is_tour(outcome.tour, instance)
-    assert trace(monitor)[-1] == (outcome.iterations, pytest.approx(instance.length(outcome.tour)))
+    assert trace(monitor)[-1] == pytest.approx((outcome.iterations, instance.length(outcome.tour)))
 
 
 @pytest.mark.parametrize("bad", [{"sweeps": 0}, {"epsilon": 0.0}, {"neighbours": 2}, {"k": 1.5}])

@@ -1,0 +1,44 @@
+import csv
+
+import pytest
+
+from tests.program import chaostsp
+
+CONFIG = """
+instances: [eil51, att48]
+trials: 12
+arms:
+  annealing: {algorithm: simulated_annealing, control: descent}
+  descent: {algorithm: two_opt}
+  twin: {algorithm: two_opt, control: descent}
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    (path := tmp_path_factory.mktemp("compare") / "a.yaml").write_text(CONFIG)
+    out, err = chaostsp(path.parent, "compare", "a.yaml")
+    assert "On eil51, annealing is better than descent" in out
+    assert "running 48 trials" in err  # the twin shares the descent's
+    return path.parent
+
+
+def outcomes(folder, *arguments):
+    out, _ = chaostsp(folder, "compare", *arguments, "--format", "csv")
+    return {
+        (row["arm"], row["against"], row["outcome"]) for row in csv.DictReader(out.splitlines())
+    }
+
+
+@pytest.mark.parametrize("name", ["a", "a.yaml", "results/runs/a"])
+def test_each_arm_meets_its_declared_control(folder, name):
+    assert outcomes(folder, name) == {
+        ("annealing", "descent", "better"),
+        ("twin", "descent", "no difference found"),
+    }
+
+
+def test_a_baseline_meets_every_other_arm(folder):
+    found = outcomes(folder, "a", "--baseline", "annealing")
+    assert found == {("descent", "annealing", "worse"), ("twin", "annealing", "worse")}
+    assert "Did you mean twin?" in chaostsp(folder, "compare", "a", "--baseline", "twi", code=2)[1]

@@ -1,0 +1,34 @@
+import pytest
+
+from chaostsp.reporting.figures.catalogue import FIGURES
+from tests.program import chaostsp
+
+CONFIG = r"""
+instances: [own.csv, p43]
+trials: 3
+arms:
+  '_$\frac$ <b>': {algorithm: genetic, params: {generations: 5}}
+  no tour: {algorithm: decaying_noise, instance: own.csv, params: {A: 0}}
+  band: {algorithm: som, instance: own.csv}
+"""
+
+
+def test_the_figures_that_need_no_long_run_are_drawn_with_labelled_axes(tmp_path):
+    names = sorted(FIGURES.keys() - {"hasegawa-fig2", "does-chaos-help"})
+    out, _ = chaostsp(tmp_path, "plot", *names, "--format", "svg")
+    assert out.split() == [f"results/figures/{name}.svg" for name in names]
+    assert "Lyapunov" in (tmp_path / "results/figures/simplex-fig2.svg").read_text()
+    assert "discrete energy" in (tmp_path / "results/figures/he-fig1.svg").read_text()
+
+
+@pytest.mark.parametrize(("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
+def test_any_run_is_drawn_even_once_its_instance_is_gone(tmp_path, kind, start):
+    (tmp_path / "own.csv").write_text(
+        "name,lat,lon\n$a^$,1,2\n東京,3,4\nC,0,7\nD,5,5", encoding="utf-8"
+    )
+    (tmp_path / "a.yaml").write_text(CONFIG)
+    chaostsp(tmp_path, "run", "a.yaml")
+    (tmp_path / "own.csv").unlink()
+    out, err = chaostsp(tmp_path, "plot", "a", "--format", kind)
+    assert not err
+    assert [(tmp_path / name).read_bytes()[:4] for name in out.split()] == [start] * 3

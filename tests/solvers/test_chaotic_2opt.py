@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import expit
+
+from chaostsp import load_instance
+from chaostsp.solvers.chaotic_2opt import SOLVER
+from chaostsp.solvers.chaotic_2opt.output import output, sigmoid_table
+from chaostsp.solvers.chaotic_2opt.ring import connect, descend, gain, new_ring
+from chaostsp.solvers.chaotic_2opt.scale import resolve_scale
+from chaostsp.tsp.moves import two_opt_sweep
+from tests.builders import from_matrix, from_points, random_points, trial
+from tests.twins import chaotic_2opt as twin
+
+
+def following(ring, city):
+    tour = [city]
+    while len(tour) < len(ring.order):
+        tour.append(ring.link[ring.way[0], tour[-1]])
+    return tour
+
+
+@given(
+    size=st.sampled_from([4, 9, 63, 64, 65, 130]),
+    seed=st.integers(0, 1000),
+    params=st.fixed_dictionaries(
+        {
+            "neuron": st.sampled_from(["chaotic", "random"]),
+            "k_m": st.sampled_from([0, 0.2]),
+            "k_s": st.sampled_from([0, 0.3]),
+            "C": st.sampled_from([0.00115, 0.01]),
+        }
+    ),
+    metric=st.booleans(),
+)
+def test_the_tuned_kernel_follows_the_plain_equations(size, seed, params, metric):
+    rng = np.random.default_rng(seed)
+    weights = np.triu(rng.integers(0, 1000, (size, size)))  # no triangle inequality
+    instance = (
+        from_points(rng.random((size, 2)) * 1e4, "EUC_2D")
+        if metric
+        else from_matrix(weights + weights.T)
+    )
+    tuned = trial("chaotic_2opt", instance, seed, iterations=60, **params)
+    tour, found = twin.solve(instance, SOLVER.parameters(iterations=60, **params), seed)
+    assert (instance.length(tuned.tour), tuned.iterations) == (instance.length(tour), found)
+
+
+@given(st.lists(st.permutations(range(9)), min_size=1, max_size=6))
+def test_a_move_reverses_from_the_successor_of_i_to_j_and_saves_its_gain(picks):
+    instance = random_points(9)
+    ring = new_ring(instance.matrix, np.arange(9))
+    for i, j, *_ in picks:
+        before = following(ring, i)
+        saving = gain(instance.matrix, ring, ring.way[0], i, j)
+        connect(instance.matrix, ring, i, j)
+        k = before.index(j)
+        assert following(ring, i) == [i, *before[k:0:-1], *before[k + 1 :]]
+        assert instance.length(before) - instance.length(ring.order) == pytest.approx(saving)
+
+
+@given(st.permutations(range(25)))
+def test_the_polish_leaves_no_2_opt_move(tour):
+    d = random_points(25).matrix
+    ring = new_ring(d, np.array(tour))
+    descend(d, np.argsort(d, axis=1)[:, 1:].copy(), ring)
+    assert two_opt_sweep(d, ring.order) == 0
+
+
+def test_the_polish_never_lengthens_the_result():
+    instance = load_instance("kroA100")
+    plain, polished = (
+        trial("chaotic_2opt", instance, iterations=5, polish=p).tour for p in (False, True)
+    )
+    assert instance.length(polished) < instance.length(plain)
+
+
+def test_the_tabulated_sigmoid_is_within_its_stated_error():
+    z = np.linspace(-40, 40, 20_011)
+    assert abs([output(sigmoid_table(), x) for x in z] - expit(z)).max() < 7e-6
+
+
+def test_the_scale_rules_measure_the_box_and_the_tour():
+    box = from_points([(0, 0), (4, 0), (4, 3), (0, 3)])
+    assert [resolve_scale(box, rule) for rule in ("diagonal", "extent", 7.0)] == [5, 4, 7]
+    assert resolve_scale(from_points([(0, 0), (9, 0), (9, 9), (0, 9)]), "auto") == 22 * 9
+
+
+def test_stopping_at_the_optimum_changes_no_outcome():
+    instance = load_instance("oliver30")
+    full, stopped = (trial("chaotic_2opt", instance, stop_at_optimum=s) for s in (False, True))
+    assert instance.length(stopped.tour) == pytest.approx(instance.optimum)
+    assert (full.tour.tolist(), full.iterations) == (stopped.tour.tolist(), stopped.iterations)

@@ -1,0 +1,84 @@
+import ast
+import re
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import chaostsp
+from tests.program import ROOT
+from tests.program import chaostsp as program
+
+LAYERS = [
+    {"core"},
+    {"chaos", "tsp"},
+    {"solvers"},
+    {"experiment"},
+    {"papers"},
+    {"reporting"},
+    {"cli"},
+]
+
+
+@pytest.mark.parametrize("height", range(len(LAYERS)))
+def test_imports_point_only_downwards(height):
+    for layer in LAYERS[height]:
+        for path in (ROOT / "chaostsp" / layer).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.ImportFrom):
+                    assert node.level == 0, "fingerprints follow absolute imports only"
+                    if node.module.startswith("chaostsp."):
+                        assert node.module.split(".")[1] in {layer}.union(*LAYERS[:height]), path
+
+
+def test_the_wheel_works_anywhere_even_with_no_place_for_a_cache(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site := tmp_path / "site")
+    for init in site.rglob("__init__.py"):
+        init.with_name("__pycache__").touch()  # a file in a folder's place stops even root
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), "/dev/null/x")
+    env = nowhere | {"PYTHONPATH": str(site)}
+    (folder := tmp_path / "elsewhere").mkdir()
+    assert (
+        "kroE100"
+        in program(
+            folder, "run", "hasegawa_kro", "--trials", 1, "--set=params.iterations=5", env=env
+        )[0]
+    )
+    assert "21285.8" in program(folder, "table", "hasegawa-1", "--published", env=env)[0]
+    assert "report.html" in program(folder, "report", "--published", env=env)[0]
+
+
+def test_a_damaged_cache_only_costs_a_compilation(tmp_path):
+    command, env = (
+        ("solve", "burma14", "--algorithm", "two_opt", "--json"),
+        {"NUMBA_CACHE_DIR": "cache"},
+    )
+    before = program(tmp_path, *command, env=env)[0]
+    cached = list(tmp_path.rglob("*.nb?"))
+    assert cached
+    for path in cached:
+        path.write_bytes(path.read_bytes()[:40])
+    assert (
+        program(tmp_path, *command, env=env)[0].split('"seconds"')[0]
+        == before.split('"seconds"')[0]
+    )
+
+
+def test_the_python_page_documents_every_public_name_and_its_example_runs(tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert all(
+        callable(getattr(chaostsp, name)) and f"`{name}" in page for name in chaostsp.__all__
+    )
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
+    assert names["solution"].gap == 0
+    assert len(names["trials"]) > 0
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
