@@ -4,12 +4,13 @@ import codecs
 import gzip
 import os
 import re
+import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from chaostsp.core.errors import InputError
+from chaostsp.core.errors import InputError, InputWarning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +27,7 @@ def read_text(path: Path, limit: int) -> str:
         data = _read_bytes(path, limit)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: cannot read it: {describe(error)}") from None
-    text = re.sub(r"\r+\n?", "\n", _decode(data)).replace("\ufeff", "").rstrip("\x00\x1a")
+    text = re.sub(r"\r+\n?", "\n", _decode(path, data)).replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text or data.startswith(b"PK\x03\x04"):
         raise InputError(f"{path}: not a text file. Save a spreadsheet as CSV first.")
     if not text or text.isspace():
@@ -53,17 +54,20 @@ def _read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def _decode(data: bytes) -> str:
+def _decode(path: Path, data: bytes) -> str:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
     for parity, encoding in enumerate(("utf-16-be", "utf-16-le")):  # UTF-16 with no mark
         if data[parity:200:2].count(0) > len(data[:200]) / 4:
             encodings.append(encoding)
-    for encoding in (*encodings, "utf-8", "cp1252"):
-        try:
+    for encoding in (*encodings, "utf-8"):
+        with suppress(UnicodeDecodeError):
             return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    mended = data.decode("utf-8", "replace")
+    mostly_utf8 = len(re.findall(r"[^\x00-\x7f]", mended)) > 2 * mended.count("\ufffd")
+    if mostly_utf8 or re.search(rb"[\x80-\xff]{3}|[\x81-\x90]", data):  # not Western text
+        message = f"{path}: its encoding is unclear, so names may be garbled. Save it as UTF-8."
+        warnings.warn(message, InputWarning, stacklevel=1)
+    return mended if mostly_utf8 else data.decode("cp1252", "replace")
 
 
 @contextmanager

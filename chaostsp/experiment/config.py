@@ -78,7 +78,7 @@ def load_config(source: str | Path, overrides: Mapping[str, Any] | None = None) 
     path = _locate(source)
     text = read_text(path, MAX_CONFIG_BYTES)
     with located(path, {}):
-        document = parse_yaml(text)
+        document = parse_yaml(text.replace("\xa0", " "))  # as pasted from a web page
     with located(path, document.lines):
         if isinstance(document.value, dict):
             for dotted, value in (overrides or {}).items():

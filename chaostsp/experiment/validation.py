@@ -1,5 +1,6 @@
 """pydantic's findings in the user's terms: the key, what is wrong with it, and the remedy."""
 
+import re
 import reprlib
 import typing
 from collections.abc import Mapping
@@ -61,7 +62,13 @@ def _explain(model: type[BaseModel], name: str, errors: list[Any], noun: str) ->
     bounds = _bounds([model.model_fields[name], model.model_fields[name].annotation])
     wanted = " or ".join(dict.fromkeys(_wanted(error, bounds) for error in errors))
     subject = f"{name}.{first['loc'][1]}" if name == "sweep" and first["loc"][1:] else name
-    return f"{subject} must {wanted}, not {reprlib.repr(first['input'])}"
+    given = first["input"]
+    hint = ". Remove the quotes." if isinstance(given, str) and _is_numeral(given) else ""
+    return f"{subject} must {wanted}, not {reprlib.repr(given)}{hint}"
+
+
+def _is_numeral(text: str) -> bool:
+    return re.fullmatch(r"[+-]?[\d.]+(e[+-]?\d+)?", text) is not None
 
 
 def _wanted(error: Any, bounds: Mapping[str, float]) -> str:

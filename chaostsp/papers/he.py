@@ -58,8 +58,8 @@ TABLES = [
         "four cities, γ = 0.1",
         [
             Claim(
-                f"β = {b:g}",
                 _GM,
+                f"β = {b:g}",
                 "100",
                 "optimal",
                 both_readings("he_4city", "hopfield4", beta=(b,)),

@@ -16,13 +16,13 @@ _LEGEND = "± and (low–high) are 95% intervals; n counts the trials."
 
 def table_sheet(table: Table, cells: Sequence[Cell]) -> Sheet:
     """One reading stands beside the printed value; several stand under it."""
-    rows, columns = _distinct(c.row for c in cells), _distinct(c.column for c in cells)
+    (labels, optimum), columns = _row_labels(cells), _distinct(c.column for c in cells)
     printed = {(c.row, c.column): _printed(c.printed, c.printed_best) for c in table.claims}
     measured = {(c.row, c.column, c.reading): _measured(c) for c in cells}
     readings = [r for r in _READINGS if any(c.reading == r for c in cells)]
     title = f"{table.id}: {table.paper}, {table.title}"
     impossible = _distinct(f"{c.printed} is impossible: {c.note}." for c in cells if c.note)
-    notes = (*table.notes, *impossible, *[_LEGEND] * any(c.trials for c in cells))
+    notes = (*optimum, *table.notes, *impossible, *[_LEGEND] * any(c.trials for c in cells))
 
     if len(readings) == 1:
         kinds = ("printed", "measured") if any(printed.values()) else ("measured",)
@@ -30,16 +30,14 @@ def table_sheet(table: Table, cells: Sequence[Cell]) -> Sheet:
         texts |= {(row, column, "measured"): text for (row, column, _), text in measured.items()}
         header = ["", *(f"{column}\n{kind}" for column in columns for kind in kinds)]
         body = [
-            [_row_label(row, cells), *(texts.get((row, c, k), "") for c in columns for k in kinds)]
-            for row in rows
+            [labels[row], *(texts.get((row, c, k), "") for c in columns for k in kinds)]
+            for row in labels
         ]
         return Sheet(title, header, body, notes, together=len(kinds))
 
     body = []
-    for row in rows:
-        body.append(
-            [_row_label(row, cells), "printed", *(printed.get((row, c), "") for c in columns)]
-        )
+    for row in labels:
+        body.append([labels[row], "printed", *(printed.get((row, c), "") for c in columns)])
         for reading in readings:
             if any(line := [measured.get((row, column, reading), "") for column in columns]):
                 body.append(["", reading, *line])
@@ -55,7 +53,7 @@ def scoreboard(results: Iterable[tuple[Table, Sequence[Cell]]]) -> Sheet:
         readings = [r for r in _READINGS if any(count[r, verdict] for verdict in VERDICTS)]
         for reading in readings:
             tally = (str(count[reading, verdict] or "") for verdict in VERDICTS)
-            rows.append([paper if reading == readings[0] else "", reading, *tally])
+            rows.append([paper.split()[0] if reading == readings[0] else "", reading, *tally])
     header = ["paper", "reading", *VERDICTS]
     return Sheet("Scoreboard: cells by verdict", header, rows, (RULE,), labels=2)
 
@@ -64,14 +62,18 @@ def _distinct(items: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(items))
 
 
-def _row_label(row: str, cells: Sequence[Cell]) -> str:
+def _row_labels(cells: Sequence[Cell]) -> tuple[dict[str, str], tuple[str, ...]]:
+    """Each row's label, and a note. Where lengths are shown, one or the other gives the optimum."""
+    labels = {c.row: c.row for c in cells}
     optima = {
-        c.optimum
+        c.row: brief(c.optimum)
         for c in cells
-        if c.row == row and c.measure in _LENGTHS and c.verdict != "stand-in"
+        if c.optimum and c.measure in _LENGTHS and c.verdict != "stand-in"
     }
-    optimum = optima.pop() if len(optima) == 1 else None
-    return row if optimum is None else f"{row}\nopt {brief(optimum)}"
+    if len(distinct := set(optima.values())) > 1:
+        labels |= {row: f"{row} ({optimum})" for row, optimum in optima.items()}
+        return labels, ("Each instance's optimum follows its name.",)
+    return labels, tuple(f"The optimum is {optimum}." for optimum in distinct)
 
 
 def _printed(text: str, best: float | None) -> str:

@@ -19,6 +19,9 @@ class Sheet(NamedTuple):
 
     def split(self, width: int) -> Iterator["Sheet"]:
         """Side-by-side parts that each fit the width, with the row labels repeated."""
+        if self.labels == len(self.header):
+            yield self
+            return
         columns = zip(self.header, *self.rows, strict=True)
         widths = [
             max(len(line) for c in cells for line in c.split("\n")) + _GUTTER for cells in columns
@@ -35,9 +38,15 @@ class Sheet(NamedTuple):
             ]
             if all(sum(widths[k] for k in part) <= room for part in parts):
                 break
-        for part in parts if groups else [[]]:
-            kept = [*range(self.labels), *part]
-            rows = [row for row in self.rows if row[0] or any(row[k] for k in part)]
-            yield self._replace(
-                header=[self.header[k] for k in kept], rows=[[row[k] for k in kept] for row in rows]
-            )
+        yield from map(self._with_columns, parts)
+
+    def _with_columns(self, part: list[int]) -> "Sheet":
+        """Without the rows that are empty in these columns."""
+        rows, name = [], ""
+        for row in self.rows:
+            name = row[0] or name
+            if any(cells := [row[k] for k in part]):
+                rows.append([name, *row[1 : self.labels], *cells])
+                name = ""
+        header = [*self.header[: self.labels], *(self.header[k] for k in part)]
+        return self._replace(header=header, rows=rows)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chaostsp.core.errors import InputError
+from chaostsp.core.errors import InputError, InputWarning
 from chaostsp.core.files import read_text, replacing
 from chaostsp.core.text import for_spreadsheet, from_spreadsheet
 
@@ -35,6 +35,16 @@ def test_unusable_files_are_refused_with_their_cause(tmp_path, data, cause):
     (path := tmp_path / "a").write_bytes(data)
     with pytest.raises(InputError, match=cause):
         read_text(path, LIMIT)
+
+
+@pytest.mark.parametrize(
+    ("data", "kept"),
+    [("Köln Zürich".encode() + b"\xff", "Köln"), ("Пермь,1".encode("cp1251"), ",1")],
+)
+def test_an_unclear_encoding_is_read_with_a_warning(tmp_path, data, kept):
+    (path := tmp_path / "a").write_bytes(data)
+    with pytest.warns(InputWarning, match="Save it as UTF-8"):
+        assert kept in read_text(path, LIMIT)
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

@@ -109,6 +109,7 @@ def test_a_trials_seed_ignores_the_arm_but_not_the_instance_or_the_configs_seed(
         (NET + "sweep: {beta: [0.1]}\nparams: {beta: 0.1}", "both params and sweep"),
         (NET + "trails: 5", "line 3: trails: unknown key 'trails'. Did you mean trials"),
         (NET + "trials: 2.5", "whole number"),
+        (NET + "trials:\xa0'3'", "whole number, not '3'. Remove the quotes"),
         (NET + "trials: true", "whole number"),
         (NET + "arms: {a: {control: b}}", "arms.a.control: no other arm"),
         (NET + "arms: {a: 3}", "arms.a: expected a mapping"),

@@ -5,6 +5,7 @@ import itertools
 import re
 import statistics
 import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from chaostsp.core.errors import InputError, InputWarning
@@ -16,6 +17,8 @@ from chaostsp.tsp.readers.numbers import find_decimal_mark, is_city_number, is_n
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE = 100
 _PREAMBLE = 1000
+_LINES_IN_A_CELL = 20
+_SUMMARY = re.compile(r"(grand )?total|sum|summe|gesamt|average|mean", re.IGNORECASE)
 
 
 class Grid(NamedTuple):
@@ -31,16 +34,31 @@ def read_grid(text: str) -> Grid:
         raise InputError(f"more rows than the limit of {MAX_CITIES:,} cities")
     sample = [line[:2000] for _, line in itertools.islice(numbered_lines(text), _SAMPLE)]
     delimiter = max(_DELIMITERS, key=lambda candidate: _score(sample, candidate))
-    rows = [Row(number, _split(line, delimiter)) for number, line in numbered_lines(text)]
+    rows = [Row(number, _split(line, delimiter)) for number, line in _records(text)]
     rows = [row for row in rows if any(row.cells) and row.cells != ["EOF"]]
     header, rows = _separate_header(rows, _commented_header(text, delimiter))
     if delimiter == " ":
         rows = [_join_name(row) for row in rows]
         if header and len(header.cells) == len(rows[0].cells) - 1:  # no word above the labels
             header = Row(header.line, ["", *header.cells])
+    if word := next((c for c in rows[-1].cells if _SUMMARY.fullmatch(c.rstrip(":"))), None):
+        raise rows[-1].refusal(f"{word!r} looks like a summary, not a city. Remove or rename it.")
     width = len(header.cells) if header else statistics.mode(len(row.cells) for row in rows)
     _even_out([header, *rows] if header else rows, width)
     return Grid(header.cells if header else None, rows, _decimal_mark(rows, delimiter))
+
+
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines, joined where a quoted cell runs over several."""
+    lines = numbered_lines(text)
+    for number, line in lines:
+        for _ in range(_LINES_IN_A_CELL):
+            if line.count('"') % 2 == 0 or not re.search(r'(^|[,;\t|])"[^"]*$', line):
+                break
+            line += " " + next(lines, (0, ""))[1]
+        else:
+            raise Row(number, []).refusal("a quotation mark is never closed")
+        yield number, line
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 MAX_MAGNITUDE = 1e15
 """Beyond this, whole distances are no longer exact."""
 
-_SPACES = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_PLAIN = str.maketrans("−–\xa0\u202f’０１２３４５６７８９．－", "--  '0123456789.-")
 _SPELLING = {
     mark: re.compile(
         rf"[+-]?(?:(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -22,7 +22,8 @@ def parse_number(cell: str, decimal_mark: str = ".") -> float | None:
     """The cell's value, or None if it is not a number written with this decimal mark."""
     if cell.isdecimal():  # the bulk of a large matrix
         return float(cell)
-    cell = cell if cell.isascii() else cell.translate(_SPACES).removesuffix("°")
+    if not cell.isascii():
+        cell = cell.translate(_PLAIN).removesuffix("°")
     if not _SPELLING[decimal_mark].fullmatch(cell):
         return None
     cell = cell.replace("," if decimal_mark == "." else ".", "").replace(",", ".")
