@@ -23,7 +23,7 @@ Run = Callable[[int], Ints]
 
 def measure() -> list[Row]:
     if not all(map(importlib.util.find_spec, ("fast_tsp", "ortools"))):
-        raise SystemExit("Install the rivals first: pip install 'chaostsp[rivals]'")
+        raise SystemExit("Install the rivals first: pip install '.[rivals]'")
     instances = [load(name) for name in SIX]
     return [
         _row("chaotic_search", _ours, instances, SEEDS),

@@ -2,7 +2,6 @@
 
 import csv
 import multiprocessing
-import os
 import subprocess
 import sys
 import tempfile
@@ -17,7 +16,15 @@ from chaostsp.tsp.loading import load_instance
 
 SHORT = "instance: kroA100\nalgorithm: simulated_annealing\nparams: {stages: 10, sweeps: 29}"
 LONG = "instance: kroA100\nalgorithm: chaotic_2opt"
-LONG_TRIALS = 60
+LONG_TRIALS, ROUNDS = 40, 3
+
+# A child's peak memory starts from its parent's, so a small process of its own launches it.
+METER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 class Cost(NamedTuple):
@@ -31,15 +38,12 @@ def run(config: str, trials: int, jobs: int) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "bench.yaml").write_text(f"{config}\ntrials: {trials}")
         command = [sys.executable, "-m", "chaostsp", "run", path, "--out", folder, f"--jobs={jobs}"]
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        if status:
-            raise RuntimeError(f"this run failed: {config}")
+        seconds, kibibytes = subprocess.check_output(
+            [sys.executable, "-c", METER, *command]
+        ).split()
         with (Path(folder) / "runs" / "bench" / "trials.csv").open() as file:
             solving = sum(float(row["seconds"]) for row in csv.DictReader(file))
-    return Cost(seconds, solving, usage.ru_maxrss / 1024)
+    return Cost(float(seconds), solving, int(kibibytes) / 1024)
 
 
 def solve_bare(seeds: range) -> None:
@@ -62,12 +66,21 @@ def bare(count: int) -> float:
 
 def measure() -> list[Row]:
     run(SHORT, 1, 1)  # compiles
-    few, many = run(SHORT, 2_000, 1), run(SHORT, 20_000, 1)
-    most = run(SHORT, 200_000, 2), run(SHORT, 20_000, 2)
+    many = run(SHORT, 20_000, 1)
+    some, most = run(SHORT, 20_000, 2), run(SHORT, 200_000, 2)
     run(LONG, 1, 1)
     start_up = run(LONG + "\nparams: {iterations: 1}", 1, 1).seconds
-    one, two = (run(LONG, LONG_TRIALS, jobs).seconds - start_up for jobs in (1, 2))
-    bare_gain = bare(1) / bare(2)
+    solve_bare(range(1))  # so that the bare processes do not load the kernel on the clock
+    rounds = [  # in turns, as the machine's speed drifts
+        [
+            t
+            for jobs in (1, 2)
+            for t in (run(LONG, LONG_TRIALS, jobs).seconds - start_up, bare(jobs))
+        ]
+        for _ in range(ROUNDS)
+    ]
+    one, bare_one, two, bare_two = map(sum, zip(*rounds, strict=True))
+    bare_gain = bare_one / bare_two
     return [
         Row(
             "the runner's share of 20,000 short trials",
@@ -81,15 +94,10 @@ def measure() -> list[Row]:
             "at least 90%",
             f"{one / two:.2f}× against {bare_gain:.2f}×, without start-up",
         ),
-        _tenfold("2,000", few, many),
-        _tenfold("20,000", most[1], most[0]),
+        Row(
+            "200,000 short trials against 20,000: time and peak memory",
+            f"{most.seconds / some.seconds:.1f}× and {most.megabytes / some.megabytes:.2f}×",
+            "at most 11× and 2×",
+            f"{most.seconds:.0f} s and {most.megabytes:.0f} MB, on two workers",
+        ),
     ]
-
-
-def _tenfold(trials: str, small: Cost, large: Cost) -> Row:
-    return Row(
-        f"10× {trials} trials: time and peak memory",
-        f"{large.seconds / small.seconds:.1f}× and {large.megabytes / small.megabytes:.2f}×",
-        "at most 11× and 2×",
-        f"{large.seconds:.0f} s, {large.megabytes:.0f} MB",
-    )

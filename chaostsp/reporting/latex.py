@@ -2,11 +2,10 @@
 
 from chaostsp.reporting.sheet import Sheet
 
-_WIDTH = 105
-"""Characters that fit a line."""
+_WIDTH, _ROWS = 115, 25
+"""The characters that fit a line, and the rows that fit a page."""
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=15mm]{geometry}
-\usepackage{longtable}
 \setlength{\parindent}{0pt}
 \newcommand{\lines}[1]{\begin{tabular}[t]{@{}l@{}}#1\end{tabular}}
 \begin{document}
@@ -36,9 +35,10 @@ def to_latex(sheets: list[Sheet]) -> str:
 def _section(sheet: Sheet) -> str:
     lines = ["", f"\\subsection*{{{_escape(sheet.title)}}}"]
     for part in sheet.split(_WIDTH):
-        lines += [f"\\begin{{longtable}}[l]{{{'l' * len(part.header)}}}", r"\hline"]
-        lines += [_row(part.header), r"\hline\endhead", *map(_row, part.rows)]
-        lines += [r"\hline", r"\end{longtable}"]
+        for first in range(0, len(part.rows), _ROWS):
+            lines += [f"\\begin{{tabular}}{{{'l' * len(part.header)}}}", r"\hline"]
+            lines += [_row(part.header), r"\hline", *map(_row, part.rows[first : first + _ROWS])]
+            lines += [r"\hline", r"\end{tabular}\par\medskip"]
     return "\n".join([*lines, *(f"{_escape(note)}\\par" for note in sheet.notes), ""])
 
 

@@ -32,7 +32,7 @@ def _run(d, tour, position, best, c, net, iterations):
             for j in range(n):
                 if i == j:
                     continue
-                a, b = tour[(position[i] + 1) % n], tour[(position[j] + 1) % n]
+                a, b = tour[position[i] + 1 - n], tour[position[j] + 1 - n]
                 gain = (d[i, a] + d[j, b]) - (d[i, j] + d[a, b])
                 xi[i, j] = c.k_s * xi[i, j] + c.h * gain  # (7)
                 feedback = -c.C * (column_sum[j] - 2.0 * x[i, j]) - c.B * x[j, i]
@@ -60,6 +60,6 @@ def _run(d, tour, position, best, c, net, iterations):
 def _reverse(tour, position, first, last):
     n = len(tour)
     for k in range(((last - first) % n + 1) // 2):
-        p, q = (first + k) % n, (last - k) % n
+        p, q = first + k - n * (first + k >= n), last - k + n * (last < k)
         tour[p], tour[q] = tour[q], tour[p]
         position[tour[p]], position[tour[q]] = p, q

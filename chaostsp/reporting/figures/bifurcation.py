@@ -23,7 +23,7 @@ def bifurcation() -> Figure:
             x[..., city].ravel(),
             ".",
             color=BLUE,
-            ms=1,
+            ms=1.8,
             mew=0,
             rasterized=True,
         )

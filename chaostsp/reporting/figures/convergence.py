@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from chaostsp.core.arrays import Floats
 from chaostsp.experiment.results import Group
-from chaostsp.reporting.figures.style import GREY, literal, panels
+from chaostsp.reporting.figures.style import GREY, PALETTE, literal, panels
 
 _POINTS = 120
 _MAX_TRACES = 1000
@@ -13,7 +13,8 @@ _MAX_TRACES = 1000
 
 def convergence(by_instance: dict[str, list[Group]]) -> Figure:
     """A net has a tour only at its end, so it is one point: its median NI and length."""
-    figure, all_axes = panels(len(by_instance), 6.0, 3.4, across=2)
+    height = max(3.4, 0.8 + 0.16 * max(map(len, by_instance.values())))  # room for the legend
+    figure, all_axes = panels(len(by_instance), 6.5, height, across=2)
     for axes, (instance, groups) in zip(all_axes, by_instance.items(), strict=True):
         traces = {group: group.traces(_MAX_TRACES) for group in groups}
         last = max((trace[-1, 0] for arm in traces.values() for trace in arm), default=1)
@@ -22,7 +23,9 @@ def convergence(by_instance: dict[str, list[Group]]) -> Figure:
         for arm in filter(None, traces.values()):
             if all(len(trace) == 1 for trace in arm):
                 iteration, length = np.median(np.concatenate(arm), axis=0)
-                lines += axes.plot(max(iteration, 1), length, "o")
+                lines += axes.plot(
+                    max(iteration, 1), length, "os^Dv"[len(lines) // len(PALETTE) % 5]
+                )
             else:
                 low, middle, high = np.percentile([_on(grid, t) for t in arm], (25, 50, 75), axis=0)
                 lines += axes.plot(grid, middle)

@@ -52,7 +52,8 @@ def _draw(axes: Any, cities: Chart, tour: list[int]) -> None:
     )
     if len(points) <= _MAX_LABELLED:
         for label, point in zip(cities.names or map(str, cities.numbers), points, strict=True):
-            axes.annotate(literal(label), point, xytext=(3, 3), textcoords="offset points", size=7)
+            text = axes.annotate(literal(label), point, (3, 3), textcoords="offset points", size=7)
+            text.set_bbox({"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.3})
     axes.margins(0.08)
     if cities.kind == "globe":
         stretch = 1 / max(np.cos(np.radians(points[:, 1].mean())), 0.2)
