@@ -5,7 +5,7 @@ sweep: {source: [uniform, lozi, delayed_logistic]}
 trials: 30
 seed: 1
 arms:
-  as printed: {params: {local_search: stagnation}}
+  as printed: {params: {local_search: stagnation}, trials: 500} # its lengths vary widely
   amended: {params: {local_search: or_opt}}
   ACS-3-opt:
     algorithm: ant_colony

@@ -35,7 +35,8 @@ def chaotic_map(
     *, start: Interval = (0.0, 1.0), span: Interval = (0.0, 1.0)
 ) -> Callable[[Callable[..., Any]], ChaoticMap]:
     """Declare where a map's orbits start, and the range that its first coordinate covers."""
-    return lambda step: ChaoticMap(step, start, span)
+    (a, b), (low, high) = start, span
+    return lambda step: ChaoticMap(step, (a, b), (low, high))
 
 
 @inline

@@ -1,5 +1,6 @@
 """`chaostsp compare`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,7 +14,7 @@ from chaostsp.reporting.findings import finding, findings_sheet, to_csv
 def compare(
     name: Annotated[
         str,
-        typer.Argument(metavar="RUN", help="A run's name or folder, or a config to run first."),
+        typer.Argument(metavar="RUN", help="A run's name or folder, or a config to update first."),
     ],
     baseline: Annotated[
         str | None, typer.Option(metavar="ARM", help="Hold every other arm against this one.")
@@ -27,8 +28,9 @@ def compare(
     from chaostsp.experiment import comparison
     from chaostsp.experiment.results import open_run
 
-    folder = find_run(name, out)
-    run = open_run(folder) if folder else Bench(out, jobs, scheduler).finish(name)
+    bench, is_config = Bench(out, jobs, scheduler), Path(name).suffix.lower() in (".yaml", ".yml")
+    folder = None if is_config else find_run(name, out)
+    run = open_run(folder) if folder else bench.run(bench.plan(name))
     if not run.manifest["complete"] or run.failures():
         tell(f"warning: {run.name} has missing or failed trials; comparing those that finished")
     findings = [finding(pair) for pair in comparison.compare(run, baseline)]

@@ -59,7 +59,7 @@ def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
         except MemoryError:
             message, code = "error: out of memory", FAILED
         except KeyboardInterrupt:
-            message, code = "interrupted; the same command carries on from here", INTERRUPTED
+            message, code = "interrupted", INTERRUPTED
         tell(message)
         raise typer.Exit(code)
 

@@ -34,7 +34,11 @@ class Bench:
     def run(self, plan: "Plan") -> "Run":
         from chaostsp.experiment.runner import Runner
 
-        return Runner(*self._settings, progress=progress).run(plan)
+        try:
+            return Runner(*self._settings, progress=progress).run(plan)
+        except KeyboardInterrupt:
+            tell(f"{plan.config.name}: finished trials are stored")
+            raise
 
     def finish(self, config: str, overrides: Mapping[str, Any] = {}) -> "Run":
         """A run in which no trial failed."""

@@ -69,8 +69,10 @@ def solve(
         ["chaostsp", "solve", source, *words, *(f"--set={s}" for s in settings or [])]
     )
     record = _record(solution) | {"algorithm": algorithm, "seed": seed, "repeat": repeat}
-    print(json.dumps(record) if as_json else printable(_describe(record)), flush=True)
-    _write_files(solution, tour, plot)
+    try:
+        _write_files(solution, tour, plot)
+    finally:  # neither a full disk nor a closed pipe costs the other its result
+        print(json.dumps(record) if as_json else printable(_describe(record)), flush=True)
     if solution.interrupted:
         tell("interrupted: this is the best tour so far")
         raise typer.Exit(130)

@@ -21,6 +21,13 @@ _MARKS = (
 _CHUNK = 2**20
 
 
+def user_path(text: str | Path) -> Path:
+    """A path with its `~` expanded, where that names someone."""
+    with suppress(RuntimeError):
+        return Path(text).expanduser()
+    return Path(text)
+
+
 def read_text(path: Path, limit: int) -> str:
     """A file's text, in any common encoding, gzipped or not, with `\\n` ending its lines."""
     try:

@@ -5,11 +5,12 @@ Loading one runs its code.
 
 import importlib
 import importlib.util
+import inspect
 import linecache
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
@@ -17,7 +18,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from chaostsp.core.errors import InputError, suggestion
-from chaostsp.core.files import read_text
+from chaostsp.core.files import read_text, user_path
 from chaostsp.core.fingerprint import digest
 from chaostsp.core.limits import MAX_INSTANCE_BYTES
 
@@ -41,7 +42,7 @@ def read_plugin(reference: str, folder: Path) -> Plugin:
     """Find the code behind a reference. A file's path is relative to `folder`."""
     where = reference.rpartition(":")[0]
     if where.endswith(".py"):
-        path = folder / Path(where).expanduser()
+        path = folder / user_path(where)
     else:
         with _blamed_on(reference):
             spec = importlib.util.find_spec(where)
@@ -68,6 +69,26 @@ def find_plugin(reference: str) -> Any:
     return _load(next(known, None) or read_plugin(reference, Path()))
 
 
+@cache
+def plugin_digest(plugin: Plugin) -> str:
+    """A digest of its text, and of the user's other modules that it imports, at any depth."""
+    package = plugin.reference.partition(":")[0].partition(".")[0]
+    folder, reached, waiting = Path(plugin.path).parent, {}, [_module(plugin)]
+    while waiting:
+        for value in list(vars(waiting.pop()).values()):
+            name = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
+            module = sys.modules.get(name) if isinstance(name, str) else None
+            file = Path(getattr(module, "__file__", None) or "")
+            if not module or module.__name__ in reached or file.suffix != ".py":
+                continue
+            top = module.__name__.partition(".")[0]
+            beside = file.is_relative_to(folder / top) or file == folder / f"{top}.py"
+            if top != "chaostsp" and (top == package or beside):
+                reached[module.__name__] = file.read_bytes()
+                waiting.append(module)
+    return digest(plugin.source, *(reached[name] for name in sorted(reached)))
+
+
 def explain(error: BaseException) -> str:
     """An exception in one line, with the place in the user's code where it was raised."""
     frames = [
@@ -85,13 +106,17 @@ def explain(error: BaseException) -> str:
 
 @cache
 def _load(plugin: Plugin) -> Any:
-    where, _, name = plugin.reference.rpartition(":")
-    with _blamed_on(plugin.reference):
-        module = _execute(plugin.path, plugin.source) if where.endswith(".py") else _import(where)
+    (where, _, name), module = plugin.reference.rpartition(":"), _module(plugin)
     if not callable(getattr(module, name, None)):
         offered = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
         raise InputError(f"{where} has no function {name!r}. {suggestion(name, offered)}")
     return getattr(module, name)
+
+
+def _module(plugin: Plugin) -> ModuleType:
+    where = plugin.reference.rpartition(":")[0]
+    with _blamed_on(plugin.reference):
+        return _execute(plugin.path, plugin.source) if where.endswith(".py") else _import(where)
 
 
 def _import(name: str) -> ModuleType:
@@ -115,6 +140,7 @@ def _execute(path: str, source: str) -> ModuleType:
 @contextmanager
 def _blamed_on(reference: str) -> Iterator[None]:
     try:
-        yield
+        with redirect_stdout(sys.stderr):  # standard output is for results
+            yield
     except (Exception, SystemExit) as error:
         raise InputError(f"{reference} does not load: {explain(error)}") from None

@@ -31,7 +31,13 @@ def resolve_arms(config: Config) -> list[ResolvedArm]:
         if arm.control is not None and arm.control not in others:
             hint = suggestion(arm.control, others)
             raise KeyedError(("arms", label, "control"), f"no other arm has this label. {hint}")
-    return [_resolve(config.top, arm, label, ("arms", label)) for label, arm in config.arms.items()]
+    top, used = config.top, {arm.algorithm or config.top.algorithm for arm in config.arms.values()}
+    if top.algorithm is not None and top.algorithm not in used and (top.params or top.sweep):
+        key = ("params" if top.params else "sweep",)
+        raise KeyedError(
+            key, f"no arm uses {top.algorithm}, so these reach none. Move or remove them."
+        )
+    return [_resolve(top, arm, label, ("arms", label)) for label, arm in config.arms.items()]
 
 
 def _resolve(top: TopLevel, arm: Arm, label: str, key: Key) -> ResolvedArm:

@@ -75,15 +75,21 @@ def _pairs(run: Run, baseline: str | None) -> list[tuple[Group, Group]]:
     if baseline is not None and baseline not in names:
         raise InputError(f"{run.name} has no arm {baseline!r}. {suggestion(baseline, names)}")
     declared = any(group.control for group in run.groups)
-    by_instance = defaultdict(list)
+    by_instance, values = defaultdict(list), defaultdict(set)
     for group in run.groups:
+        for name, value in group.point.items():
+            values[group.label, name].add(repr(value))
         if len(_finished(group)):
             by_instance[group.instance].append(group)
 
     def wanted(first: Group, second: Group) -> bool:
-        shared = first.point.keys() & second.point.keys()
-        if first.label != second.label and any(first.point[k] != second.point[k] for k in shared):
-            return baseline == second.arm != second.label
+        if baseline != second.arm and any(
+            first.point[name] != second.point[name]
+            and values[first.label, name] & values[second.label, name]
+            for name in first.point.keys() & second.point.keys()
+            if first.label != second.label
+        ):
+            return False  # arms that sweep the same values meet point by point
         if baseline is not None:
             return baseline in (second.label, second.arm) and baseline not in (
                 first.label,

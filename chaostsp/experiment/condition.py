@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from chaostsp.core.fingerprint import digest, fingerprint
-from chaostsp.core.plugins import Plugin
+from chaostsp.core.plugins import Plugin, plugin_digest
 from chaostsp.solvers.registry import solver_module
 from chaostsp.tsp.catalogue import content_digest
 from chaostsp.tsp.instance import Instance
@@ -17,7 +17,7 @@ class Condition:
     instance: Instance
     algorithm: str
     params: dict[str, Any]
-    """Every parameter, defaults included."""
+    """Every parameter, defaults included; a user's method keeps its defaults in its code."""
     renumber: bool
     seed: int
     plugins: tuple[Plugin, ...]
@@ -34,7 +34,7 @@ class Condition:
             self.instance.checksum,
             json.dumps([self.algorithm, self.params, self.renumber, self.seed], sort_keys=True),
             code_digest(self.algorithm),
-            *(plugin.source for plugin in self.plugins),
+            *map(plugin_digest, self.plugins),
         )
 
     def trial_seed(self, trial: int) -> int:

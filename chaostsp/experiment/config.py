@@ -10,10 +10,12 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from chaostsp.core.bundle import bundled
 from chaostsp.core.errors import InputError, suggestion
-from chaostsp.core.files import read_text
+from chaostsp.core.files import read_text, user_path
 from chaostsp.core.limits import MAX_CONFIG_BYTES, MAX_TRIALS
 from chaostsp.experiment.validation import KeyedError, validate
 from chaostsp.experiment.yaml_reader import Document, Key, parse_yaml
+
+_PATH_KEYS = ("instance", "instances", "algorithm", "source")
 
 Values = Annotated[list[Any], Field(min_length=1)]
 
@@ -104,7 +106,7 @@ def located(path: Path, lines: Mapping[Key, int]) -> Iterator[None]:
 
 
 def _locate(source: str | Path) -> Path:
-    names, path = bundled_configs(), Path(source).expanduser()
+    names, path = bundled_configs(), user_path(source)
     if isinstance(source, str) and source in names:
         return names[source]
     if not path.exists():
@@ -150,5 +152,15 @@ def _override(document: Document, key: tuple[str, ...], value: Any) -> None:
             place[name] = {}
         if not isinstance(place := place[name], dict):
             raise KeyedError(key[: depth + 1], f"holds no keys, so {'.'.join(key)} cannot be set")
-    place[key[-1]] = value
+    place[key[-1]] = _from_working_folder(value) if key[-1] in _PATH_KEYS else value
     document.lines.pop(key, None)
+
+
+def _from_working_folder(value: Any) -> Any:
+    """A file named in an override is meant from where the user stands, not from the config."""
+    if isinstance(value, list):
+        return list(map(_from_working_folder, value))
+    if isinstance(value, dict) and "name" in value:
+        return value | {"name": _from_working_folder(value["name"])}
+    is_file = isinstance(value, str) and "." in value and Path(value.rsplit(":", 1)[0]).is_file()
+    return str(Path.cwd() / value) if is_file else value

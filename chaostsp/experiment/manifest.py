@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from chaostsp import __version__
 from chaostsp.core.errors import InputError
 from chaostsp.core.files import describe, write_text
-from chaostsp.core.fingerprint import digest
+from chaostsp.core.plugins import plugin_digest
 from chaostsp.experiment.store import FORMAT, check_format
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def write_manifest(folder: Path, plan: "Plan", complete: bool) -> None:
                 "renumber": c.renumber,
                 "seed": c.seed,
                 "trials": c.trials,
-                "plugins": {plugin.reference: digest(plugin.source) for plugin in c.plugins},
+                "plugins": {plugin.reference: plugin_digest(plugin) for plugin in c.plugins},
             }
             for c in plan.conditions
         ],

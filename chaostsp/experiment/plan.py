@@ -78,7 +78,7 @@ class _Planner:
                 with _at(arm.keys["algorithm"]):
                     for instance in instances:
                         check_fit(arm.algorithm, params, instance)
-            resolved = params.model_dump()
+            resolved = params.model_dump(mode="json", exclude_unset=is_plugin(arm.algorithm))
             for instance in instances:
                 yield Condition(
                     instance,

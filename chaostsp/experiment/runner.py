@@ -47,9 +47,9 @@ class Runner:
                 with suppress(OSError, RunError):
                     write_csv_files(open_run(folder))
                 raise
-            write_csv_files(run := open_run(folder))
+            write_csv_files(open_run(folder))
             write_manifest(folder, plan, complete=True)
-        return run
+            return open_run(folder)
 
     def _run_missing(self, plan: Plan, store: Store, hire: "_Hire") -> None:
         # Arms that are the same in all but their label share their trials.

@@ -44,7 +44,7 @@ class Store:
     def add_cities(self, checksum: str, cities: dict[str, Any]) -> None:
         """Keep what it takes to draw an instance, so that a run outlives the instance's file."""
         with self._connection:
-            query = "INSERT OR IGNORE INTO cities VALUES (?, ?)"
+            query = "INSERT OR REPLACE INTO cities VALUES (?, ?)"
             self._connection.execute(query, (checksum, json.dumps(cities)))
 
     def cities(self, checksum: str) -> dict[str, Any]:

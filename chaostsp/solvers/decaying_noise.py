@@ -20,6 +20,8 @@ import numpy as np
 from pydantic import Field
 
 from chaostsp.chaos.rng import Rng
+from chaostsp.chaos.sources import open_stream
+from chaostsp.chaos.stream import UNIFORM, Stream, draw_from
 from chaostsp.core.arrays import Floats
 from chaostsp.core.jit import hot, inline
 from chaostsp.solvers import hopfield
@@ -27,7 +29,14 @@ from chaostsp.solvers.distance_sums import sum_distances
 from chaostsp.solvers.hopfield import Net, draw, neighbours, output, read_out, rivals, set_output
 from chaostsp.solvers.monitor import Monitor, new_monitor, proceed
 from chaostsp.solvers.net_scale import Scale, scaled_distances
-from chaostsp.solvers.parameters import Count, NonNegative, OpenFraction, Parameters, Positive
+from chaostsp.solvers.parameters import (
+    Count,
+    NonNegative,
+    OpenFraction,
+    Parameters,
+    Positive,
+    Source,
+)
 from chaostsp.solvers.solver import Outcome, Solver
 from chaostsp.tsp.instance import Instance
 
@@ -45,8 +54,8 @@ class DecayingNoiseParameters(Parameters):
     """γ, the strength of the noise."""
     noise: Literal["shared", "per_neuron"] = "shared"
     """One noise generator for all neurons (amended), or one each (as printed)."""
-    source: Literal["logistic", "uniform"] = "logistic"
-    """The logistic map, or the control: ordinary random numbers within the map's envelope."""
+    source: Source = "logistic"
+    """The decaying logistic map. Any other source, as the control `uniform`, fills its envelope."""
     scale: Scale = "auto"
     """The unit of distance; the paper's 4 and 10 cities have 1."""
     sweeps: Count | Literal["auto"] = "auto"
@@ -83,6 +92,8 @@ class _Noise(NamedTuple):
     z: Floats
     """[i, k, lane], or [0, 0, lane] when the neurons share it."""
     rngs: Rng
+    other_map: Stream
+    """One orbit for each z, if the source is neither `logistic` nor `uniform`."""
     schedule: Floats
     """a, and the envelope: the least and greatest z of the orbits from the first attractor."""
 
@@ -107,6 +118,9 @@ def solve_together(
     instances: Sequence[Instance], params: DecayingNoiseParameters, seeds: Sequence[int]
 ) -> list[Outcome]:
     """Several trials on instances of one size, each with the outcome of `solve`."""
+    if _has_other_map(params):  # a stream serves one trial
+        trials = zip(instances, seeds, strict=True)
+        return [solve(instance, params, seed, new_monitor()) for instance, seed in trials]
     return _solve(instances, params, seeds, new_monitor())
 
 
@@ -142,6 +156,10 @@ def _solve(
     return hopfield.outcomes(net)
 
 
+def _has_other_map(params: DecayingNoiseParameters) -> bool:
+    return params.source not in ("logistic", "uniform")
+
+
 def _sweeps(params: DecayingNoiseParameters) -> int:
     if params.sweeps != "auto":
         return params.sweeps
@@ -157,8 +175,10 @@ def _prepare(
         z = np.full((1, 1, len(seeds)), p.z_start)
     else:
         z = hopfield.random_states(rngs, n, 0.0, 1.0)
+    source, orbits = (p.source, z.size) if _has_other_map(p) else ("uniform", 1)
+    other_map = open_stream(source, ~seeds[0], orbits)
     a, peak = p.a_start, p.a_start / 4
-    noise = _Noise(z, rngs, np.array([a, a * peak * (1 - peak), peak]))
+    noise = _Noise(z, rngs, other_map, np.array([a, a * peak * (1 - peak), peak]))
     d = scaled_distances(instances, p.scale, hopfield.AUTO_SCALE)
     values = p.model_dump(include=set(_Constants._fields)) | {"beta2": p.beta2 or p.beta}
     constants = _Constants(**values, chaotic=p.source == "logistic")
@@ -198,10 +218,13 @@ def _advance(noise: _Noise, c: _Constants) -> None:
     # The envelope follows the map: it becomes the image of [low, high].
     nearest_half = min(max(0.5, low), high)
     low, high = min(_logistic(a, low), _logistic(a, high)), _logistic(a, nearest_half)
+    z = noise.z.reshape(noise.z.size)
     if c.chaotic:
-        z = noise.z.reshape(noise.z.size)
         for m in range(len(z)):
             z[m] = _logistic(a, z[m])
+    elif noise.other_map.step != UNIFORM:
+        for m in range(len(z)):
+            z[m] = low + (high - low) * draw_from(noise.other_map, m)
     else:
         draw(noise.rngs, noise.z.reshape(len(noise.z) ** 2, len(noise.rngs)), low, high)
     beta = c.beta if a >= _SECOND_RATE_BELOW else c.beta2

@@ -207,5 +207,5 @@ SOLVER = Solver(
     summary="Chaotic annealing of a gradient map on a simplex (SICE 2002)",
     parameters=SimplexParameters,
     solve=solve,
-    needs=lambda _: Needs(symmetric=True, max_cities=2_000),
+    needs=lambda _: Needs(symmetric=True, max_cities=500),
 )

@@ -3,13 +3,15 @@
 import inspect
 import reprlib
 import sys
+import typing
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from functools import cache, cached_property, lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import PydanticUserError, create_model
+from pydantic import Field, PydanticUserError, create_model
 
 from chaostsp.core.arrays import Floats
 from chaostsp.core.errors import InputError
@@ -27,7 +29,7 @@ def user_solver(function: Callable[..., Any]) -> Solver[Any]:
 
     def solve(instance: Instance, params: Parameters, seed: int, monitor: Monitor) -> Outcome:
         with redirect_stdout(sys.stderr):  # standard output is for results
-            result = function(_read_only(instance), seed, **params.model_dump())
+            result = function(_read_only(instance), seed, **params.model_dump(exclude_unset=True))
         try:
             tour = np.array(result)
         except ValueError:
@@ -46,7 +48,7 @@ def _parameters(function: Callable[..., Any]) -> type[Parameters]:
         signature = inspect.signature(function, eval_str=True)
         given = signature.bind_partial("instance", 0).arguments
         fields: dict[str, Any] = {
-            p.name: (_kind(p), ... if p.default is p.empty else p.default)
+            p.name: _field(p)
             for p in signature.parameters.values()
             if p.name not in given and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
         }
@@ -56,6 +58,17 @@ def _parameters(function: Callable[..., Any]) -> type[Parameters]:
             f"write the method as `def {name}(instance, seed, option=default)`, with options that "
             f"YAML can give ({str(error).splitlines()[0]})"
         ) from None
+
+
+def _field(parameter: inspect.Parameter) -> tuple[Any, Any]:
+    """Its default is the user's affair, and a list from YAML may become a tuple or the like."""
+    kind, default = _kind(parameter), parameter.default
+    lax = typing.get_origin(kind) in (tuple, set) or kind in (tuple, set, Path)
+    return kind, Field(
+        ... if default is parameter.empty else default,
+        validate_default=kind is Source,
+        strict=False if lax else None,
+    )
 
 
 def _kind(parameter: inspect.Parameter) -> Any:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from chaostsp.core.errors import InputError, InputWarning, suggestion
-from chaostsp.core.files import read_text
+from chaostsp.core.files import read_text, user_path
 from chaostsp.core.limits import MAX_INSTANCE_BYTES
 from chaostsp.tsp.catalogue import bundled_instances, known_optimum
 from chaostsp.tsp.instance import Instance
@@ -48,7 +48,7 @@ def locate_instance(source: str | Path, folder: Path) -> Path:
     names = bundled_instances()
     if isinstance(source, str) and source in names:
         return names[source]
-    path = folder / Path(source).expanduser()
+    path = folder / user_path(source)
     if not path.exists():
         hint = suggestion(str(source), names) if path.name == str(source) else ""
         raise InputError(f"{path}: no such file or bundled instance. {hint}".strip())

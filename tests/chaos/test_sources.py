@@ -13,7 +13,7 @@ import chaostsp
 def tent(x, slope=1.99):
     return slope * min(x, 1 - x)
 
-@chaostsp.chaotic_map(start=(0, 0.1), span=(-1.2840, 1.3435))
+@chaostsp.chaotic_map(start=[0, 0.1], span=(-1.2840, 1.3435))
 def own_lozi(x, y):
     return 1.0 - 1.7 * abs(x) + y, 0.5 * x
 

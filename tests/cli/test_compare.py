@@ -20,6 +20,7 @@ def folder(tmp_path_factory):
     out, err = chaostsp(path.parent, "compare", "a.yaml")
     assert "On eil51, annealing is better than descent" in out
     assert "running 48 trials" in err  # the twin shares the descent's
+    assert "warning" not in err
     return path.parent
 
 
@@ -42,3 +43,16 @@ def test_a_baseline_meets_every_other_arm(folder):
     found = outcomes(folder, "a", "--baseline", "annealing")
     assert found == {("descent", "annealing", "worse"), ("twin", "annealing", "worse")}
     assert "Did you mean twin?" in chaostsp(folder, "compare", "a", "--baseline", "twi", code=2)[1]
+
+
+def test_a_config_is_brought_up_to_date_and_sweeps_meet_where_they_can(tmp_path):
+    config = (
+        "instance: burma14\nalgorithm: chaotic_pso\nsweep: {particles: [1, 2]}\narms:\n"
+        "  a: {sweep: {source: [lozi]}, control: b}\n  b: {sweep: {source: [uniform]}}"
+    )
+    for source in ("lozi", "logistic"):
+        (tmp_path / "c.yaml").write_text(config.replace("lozi", source))
+        assert {pair[:2] for pair in outcomes(tmp_path, "c.yaml")} == {
+            (f"a (particles={k}, source={source})", f"b (particles={k}, source=uniform)")
+            for k in (1, 2)
+        }

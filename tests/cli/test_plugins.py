@@ -25,6 +25,11 @@ def flaky(instance, seed, how="raise"):
         os._exit(1)
     return {"none": None, "short": [0, 1], "from one": list(range(1, instance.size + 1))}[how]
 
+def odd_defaults(instance, seed, order=sorted, limit=float("inf"), n: int = None, pair: tuple = ()):
+    return order({*pair, *range(instance.size)})
+
+print("on import")
+
 def no_seed(instance):
     return []
 """
@@ -49,6 +54,7 @@ def test_a_method_is_swept_and_editing_it_makes_its_trials_stale(tmp_path):
     write(tmp_path, "algorithm: mine.py:shift\nsweep: {by: [1, 3]}")
     out, _ = chaostsp(tmp_path, "run", "sub/a.yaml", "--jobs", 2)
     assert "chatter" not in out
+    assert "on import" not in out
     assert {row["tour"][:6] for row in trials(tmp_path, "a")} == {"1 2 3 ", "1 4 7 "}
     assert "running" not in chaostsp(tmp_path, "run", "sub/a.yaml")[1]
     (tmp_path / "sub" / "mine.py").write_text(METHODS.replace("(k * by)", "(k * by + 1)"))
@@ -64,6 +70,33 @@ def test_editing_a_map_makes_its_trials_stale(tmp_path):
         assert "running 12 trials" in chaostsp(tmp_path, "run", "sub/a.yaml")[1]
         tours.append([row["tour"] for row in trials(tmp_path, "a")])
     assert tours[0] != tours[1]
+
+
+@pytest.mark.parametrize("reference", ["sub:shift", "front.py:shift"])
+def test_editing_the_module_that_a_method_is_imported_from_counts_too(tmp_path, reference):
+    write(tmp_path, f"algorithm: {reference}")
+    (tmp_path / "sub" / "__init__.py").write_text("from sub.mine import shift")
+    (tmp_path / "sub" / "front.py").write_text("from mine import shift")
+    chaostsp(tmp_path, "run", "sub/a.yaml")
+    (tmp_path / "sub" / "mine.py").write_text(METHODS.replace("(k * by)", "(k * by + 1)"))
+    chaostsp(tmp_path, "run", "sub/a.yaml")
+    assert trials(tmp_path, "a")[0]["tour"].startswith("2 3 4")
+
+
+def test_a_methods_defaults_may_be_anything(tmp_path):
+    write(tmp_path, "algorithm: mine.py:odd_defaults\nparams: {pair: [0, 1]}")
+    chaostsp(tmp_path, "run", "sub/a.yaml")
+    assert trials(tmp_path, "a")[0]["tour"].startswith("1 2 3")
+
+
+def test_a_map_can_shake_hes_net(tmp_path):
+    sources = "[map.py:tent, logistic, uniform]"
+    write(tmp_path, f"algorithm: decaying_noise\nsweep: {{source: {sources}}}")
+    (tmp_path / "sub" / "map.py").write_text("def tent(x): return 1.99 * min(x, 1 - x)")
+    chaostsp(tmp_path, "run", "sub/a.yaml", "--set", "instance=hopfield10")
+    counts = [row["iterations"] for row in trials(tmp_path, "a")]
+    assert len({tuple(counts[k : k + 12]) for k in (0, 12, 24)}) == 3
+    assert len(set(counts[:12])) > 1
 
 
 def test_a_method_may_come_from_an_importable_module(tmp_path):

@@ -26,6 +26,13 @@ def test_the_instance_is_never_overwritten(tmp_path):
     assert (tmp_path / "own.csv").read_text(encoding="utf-8") == CITIES
 
 
+def test_a_closed_pipe_does_not_cost_the_tour_file(tmp_path):
+    process = start(tmp_path, "solve", "burma14", "--tour", "a.tour")
+    process.stdout.close()
+    assert process.wait() == 0
+    assert len(tsplib95.load(tmp_path / "a.tour").tours[0]) == 14
+
+
 def repeated(folder, record):
     out, _ = chaostsp(folder, *shlex.split(record["repeat"])[1:], "--json")
     return json.loads(out)

@@ -87,6 +87,12 @@ def test_a_path_is_relative_to_the_config_and_may_bring_an_optimum(plan):
     assert (condition.instance.size, condition.instance.optimum) == (4, 4)
 
 
+def test_a_file_in_an_override_is_found_from_the_working_folder(plan, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "here.csv").write_text("x,y\n0,0\n0,1")
+    assert plan(NET, {"instance": "here.csv"})[0].instance.size == 2
+
+
 def test_a_trials_seed_ignores_the_arm_but_not_the_instance_or_the_configs_seed(plan):
     seeds = [c.trial_seed(5) for c in plan(ARMS) + plan(NET) + plan(NET + "seed: 2")]
     assert [seed == seeds[0] for seed in seeds] == [True, True, True, False, True, False]
@@ -112,6 +118,8 @@ def test_a_trials_seed_ignores_the_arm_but_not_the_instance_or_the_configs_seed(
         (NET + "trials:\xa0'3'", "whole number, not '3'. Remove the quotes"),
         (NET + "trials: true", "whole number"),
         (NET + "arms: {a: {control: b}}", "arms.a.control: no other arm"),
+        (NET + "params: {x: 1}\narms: {a: {algorithm: ede}}", "no arm uses decaying_noise"),
+        ("instance: ~nobody_at_all/a.csv\nalgorithm: ede", "no such file"),
         (NET + "arms: {a: 3}", "arms.a: expected a mapping"),
         (NET + "instances: [att48]", "not both"),
         (NET + "seed: !!python/name:os.getcwd", "tags are not supported"),

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chaostsp import InputError, load_instance
+from chaostsp.core.errors import InputWarning
 
 POINTS = [[1200.5, 10], [80, -14.25], [95.5, 60], [55, 41], [7, 9]]
 NAMES = ("Köln", "New York", "C", "D", "E")
@@ -43,6 +44,7 @@ def german(value):
         (table("{x},{y}").replace("-14.25", "−１４．２５"), None),
         (table("{k}\t{name}\t{x}\t{y}"), NAMES),
         (table("{name},{x},{y}", "Stadt,Rechts,Hoch\n"), NAMES),
+        (table("{name},{x},{y},3,average", "stop name,utm_x,utm_y,demand,priority\n"), NAMES),
         (table("{x}\t{y}"), None),
         (table("{x}, {y}"), None),
         (table("{x} {y}", number=german), None),
@@ -70,6 +72,7 @@ def test_any_coordinates_survive_the_trip_through_a_file(load, points, delimiter
 def test_latitude_and_longitude_give_kilometres_in_either_order(load):
     for text, options in [
         ("City,Longitude,Latitude\nParis,2.3522,48.8566\nRome,12.4964,41.9028", {}),
+        ("pickup_longitude,decimalLatitude\n2.3522,48.8566\n12.4964,41.9028", {}),
         ("lat;lng\n48,8566;2,3522\n41,9028;12,4964", {}),
         ("48.8566 2.3522\n41.9028 12.4964", {"metric": "haversine"}),
         ("x,y\n2.3522,48.8566\n12.4964,41.9028", {"metric": "haversine"}),
@@ -103,6 +106,15 @@ def test_half_a_matrix_is_mirrored(load, text):
     assert load(text).matrix.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
 
 
+@pytest.mark.parametrize(
+    ("text", "guess"),
+    [("0,1\n2.5,3.5\n4.5,1.0", "for a header"), ("A,,\nB,1,2\nC,3,4", "'A' for a title")],
+)
+def test_a_row_that_may_have_been_a_city_is_not_dropped_in_silence(load, text, guess):
+    with pytest.warns(InputWarning, match=guess):
+        assert load(text).size == 2
+
+
 def test_an_ambiguous_table_names_the_flag_that_settles_it(load):
     text = "1 5 7\n2 0 4\n3 8 0"
     with pytest.raises(InputError, match=r"ambiguous.*--layout points.*numbered.*matrix"):
@@ -127,6 +139,10 @@ def test_an_ambiguous_table_names_the_flag_that_settles_it(load):
         ("4\n1 2\n3 4\n5 6", "line 1: 4 cities declared, 3 found"),
         ("name,x,y\nA,1,2\nB,3,4\nTotal,4,6", "line 4: 'Total' looks like a summary"),
         ('name,x,y\nA,1,2\n"B,3,4\nC,4,6', "line 3: a quotation mark is never closed"),
+        ("x,y\n1,2\n#N/A,#N/A\n3,4", "line 3: city 2 has no x"),
+        ("A,NA,NA\nB,5,6\nC,3,4\nD,1,1", "line 1: A has no x"),
+        ("from,to,km\n1,2,5\n1,3,6\n1,4,7\n2,3,8\n2,4,9\n3,4,4", "three columns .* ambiguous"),
+        ("A,B,C\n0,1,2\n1,0,3", "not a square"),
         ("x,y", "no cities"),
         ("just words", "no cities"),
         (",A,B,C\nA,0,1,2\nB,1,0,\nC,2,3,0", "line 3: B, towards C, has no distance"),

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from chaostsp.core.arrays import Floats
 from chaostsp.experiment.results import Group
@@ -19,7 +20,7 @@ def convergence(by_instance: dict[str, list[Group]]) -> Figure:
         traces = {group: group.traces(_MAX_TRACES) for group in groups}
         last = max((trace[-1, 0] for arm in traces.values() for trace in arm), default=1)
         grid = np.unique(np.geomspace(1, max(last, 2), _POINTS).round())
-        lines = []
+        lines: list[Line2D] = []
         for arm in filter(None, traces.values()):
             if all(len(trace) == 1 for trace in arm):
                 iteration, length = np.median(np.concatenate(arm), axis=0)

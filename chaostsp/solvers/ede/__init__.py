@@ -2,7 +2,7 @@
 
 D. Davendra, I. Zelinka, R. Senkerik and M. Bialic-Davendra, "Chaos Driven Evolutionary Algorithm
 for the Traveling Salesman Problem" (2010). City numbers become reals (eqs. 4, 5), pass through
-differential evolution (Table 1), return as integers (eqs. 6, 8), and are repaired into a tour.
+differential evolution (section 3), return as integers (eqs. 6, 8), and are repaired into a tour.
 """
 
 from typing import Annotated, Literal, NamedTuple
@@ -31,7 +31,7 @@ class EdeParameters(Parameters):
     source: Source = "lozi"
     """Where every draw comes from."""
     strategy: Annotated[int, Field(ge=1, le=10)] = 5
-    """Row of Table 1: 1–5 cross exponentially, 6–10 binomially."""
+    """Section 3's number: 1–5 cross exponentially, 6–10 binomially."""
     local_search: Literal["or_opt", "stagnation", "none"] = "or_opt"
     """stagnation is as printed; or_opt adds a sweep on every child."""
     repair: Literal["front", "back", "random"] = "random"

@@ -12,7 +12,7 @@ FRONT, BACK, RANDOM = range(3)
 
 
 class Strategy(NamedTuple):
-    """One of the ten of Table 1."""
+    """One of the ten of section 3."""
 
     formula: int
     """1 … 5."""
@@ -37,7 +37,7 @@ def backward(real: float, n: int) -> int:
 
 @inline
 def mutant(s: Strategy, column: Ints, parent: int, best: int, r: Ints) -> float:
-    """Table 1, for one position of the population. λ is taken equal to F."""
+    """The strategy's formula, for one position of the population. λ is taken equal to F."""
     x, top = forward(column[parent] + 1), forward(column[best] + 1)
     r1, r2 = forward(column[r[0]] + 1), forward(column[r[1]] + 1)
     r3, r4 = forward(column[r[2]] + 1), forward(column[r[3]] + 1)

@@ -11,23 +11,28 @@ _ROLES = {
     "number": "id|no|nr|n|number|index|node|#",
     "name": "name|city|town|place|label|location|site|stop",
 }
-_FILLER = re.compile("coords?|coordinates?|pos|position|deg|degrees|km|m")
+_QUALIFIABLE = "x|y|z|lat|latitude|lon|lng|longitude|id|name"
+"""These words keep their meaning beside others, as in utm_x and decimalLatitude."""
 
 
 def find_roles(header: list[str]) -> dict[str, list[int]]:
-    """The columns that claim each role, ignoring case, units and words like "coord"."""
-    roles: dict[str, list[int]] = {}
+    """The columns that claim each role. One called just that comes before those that qualify it."""
+    plain: dict[str, list[int]] = {}
+    qualified: dict[str, list[int]] = {}
     for column, title in enumerate(header):
-        bare = re.sub(r"[(\[].*?[)\]]|(?<=[xyz])(?=coord|pos)", " ", title[:100].lower())
-        words = [word for word in re.findall(r"[^\W_]+|^#$", bare) if not _FILLER.fullmatch(word)]
-        if len(words) == 2 and re.fullmatch(f"{_ROLES['name']}|node|customer|point", words[0]):
-            del words[0]  # "city id", "stop_lat"
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:100]).lower()
+        bare = re.sub(r"[(\[].*?[)\]]|(?<=[xyz])(?=coord|pos)", " ", spaced)
+        words = re.findall(r"[^\W_]+|^#$", bare)
+        if len(words) > 3:
+            continue
         for role, spellings in _ROLES.items():
-            if len(words) == 1 and re.fullmatch(spellings, words[0]):
-                roles.setdefault(role, []).append(column)
-    return roles
+            for word in filter(re.compile(spellings).fullmatch, words):
+                if len(words) == 1 or re.fullmatch(_QUALIFIABLE, word):
+                    (plain if len(words) == 1 else qualified).setdefault(role, []).append(column)
+    return qualified | plain
 
 
 def names_coordinates(cells: list[str]) -> bool:
-    roles = find_roles(cells).keys()
-    return roles >= {"x", "y"} or roles >= {"latitude", "longitude"}
+    roles = find_roles(cells)
+    pairs = (("x", "y"), ("latitude", "longitude"))
+    return any(a in roles and b in roles and roles[a] != roles[b] for a, b in pairs)

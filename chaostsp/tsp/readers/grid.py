@@ -18,6 +18,7 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE = 100
 _PREAMBLE = 1000
 _LINES_IN_A_CELL = 20
+_NO_VALUE = re.compile(r"n/?a|null|none|[-?]|#\w\S*[!?A]", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?total|sum|summe|gesamt|average|mean", re.IGNORECASE)
 
 
@@ -41,7 +42,7 @@ def read_grid(text: str) -> Grid:
         rows = [_join_name(row) for row in rows]
         if header and len(header.cells) == len(rows[0].cells) - 1:  # no word above the labels
             header = Row(header.line, ["", *header.cells])
-    if word := next((c for c in rows[-1].cells if _SUMMARY.fullmatch(c.rstrip(":"))), None):
+    if _SUMMARY.fullmatch(word := next(filter(None, rows[-1].cells)).rstrip(":")):
         raise rows[-1].refusal(f"{word!r} looks like a summary, not a city. Remove or rename it.")
     width = len(header.cells) if header else statistics.mode(len(row.cells) for row in rows)
     _even_out([header, *rows] if header else rows, width)
@@ -110,11 +111,28 @@ def _separate_header(rows: list[Row], commented: Row | None) -> tuple[Row | None
     if len(above) == 1 and is_city_number(above[0]):
         if int(above[0]) != len(rows) - first:
             raise rows[first - 1].refusal(f"{above[0]} cities declared, {len(rows) - first} found")
-    elif any(map(is_number, above)):
+    elif any(is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in above):
         first -= 1  # a city with a gap, not a title
     elif len(above) > 1:
         return rows[first - 1], rows[first:]
+    elif above and len(rows[first - 1].cells) > 1 and not is_number(rows[first].cells[0]):
+        _warn(f"line {rows[first - 1].line}: taking {above[0]!r} for a title, not a city")
+    if _is_pandas_header(rows[first], rows[first + 1 : first + _SAMPLE]):
+        _warn(
+            f"line {rows[first].line}: taking 0 and 1 for a header. For a city, write 0.0 and 1.0"
+        )
+        return rows[first], rows[first + 1 :]
     return commented, rows[first:]
+
+
+def _is_pandas_header(row: Row, below: list[Row]) -> bool:
+    """Columns without names are saved as 0 and 1."""
+    decimals = bool(below) and all("." in cell for other in below for cell in other.cells[-2:])
+    return decimals and row.cells in (["0", "1"], ["", "0", "1"])
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _labels_matrix(row: Row, below: Row) -> bool:
@@ -146,5 +164,5 @@ def _decimal_mark(rows: list[Row], delimiter: str) -> str:
     mark = "," if unsure and delimiter != "," else "."
     if unsure and delimiter != ";":
         role = "a decimal comma" if mark == "," else "a thousands separator"
-        warnings.warn(f"reading the comma in {unsure} as {role}", InputWarning, stacklevel=1)
+        _warn(f"reading the comma in {unsure} as {role}")
     return mark

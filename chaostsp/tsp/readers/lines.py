@@ -17,12 +17,12 @@ class Row(NamedTuple):
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that are neither blank nor `#` comments, one at a time, numbered from 1."""
+    """The lines that are neither blank nor `# ` comments, one at a time, numbered from 1."""
     number, position = 1, 0
     for match in re.finditer(r"[^\n]+", text):
         number += text.count("\n", position, match.start())
         position, line = match.start(), match.group()
-        if not line.isspace() and not re.match(r"\s*#(?![,;\t|\d])", line):
+        if not line.isspace() and not re.match(r"\s*#+( |$)", line):
             yield number, line
 
 

@@ -1,5 +1,6 @@
 """Numbers as spreadsheets write them: decimal commas, grouped thousands, typographic minus."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable
@@ -7,6 +8,7 @@ from collections.abc import Iterable
 MAX_MAGNITUDE = 1e15
 """Beyond this, whole distances are no longer exact."""
 
+_VOTERS = 1000
 _PLAIN = str.maketrans("−–\xa0\u202f’０１２３４５６７８９．－", "--  '0123456789.-")
 _SPELLING = {
     mark: re.compile(
@@ -20,7 +22,7 @@ _SPELLING = {
 
 def parse_number(cell: str, decimal_mark: str = ".") -> float | None:
     """The cell's value, or None if it is not a number written with this decimal mark."""
-    if cell.isdecimal():  # the bulk of a large matrix
+    if (cell.replace(".", "", 1) if decimal_mark == "." else cell).isdecimal():  # the usual case
         return float(cell)
     if not cell.isascii():
         cell = cell.translate(_PLAIN).removesuffix("°")
@@ -37,11 +39,9 @@ def is_number(cell: str) -> bool:
 
 def find_decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that most cells insist on. None where all are like `1,234`, or have no mark."""
-    votes = sum(
-        (parse_number(cell) is None) - (parse_number(cell, ",") is None)
-        for cell in cells
-        if "," in cell or "." in cell
-    )
+    marked = (cell for cell in cells if "," in cell or "." in cell)
+    opinions = ((parse_number(c) is None) - (parse_number(c, ",") is None) for c in marked)
+    votes = sum(itertools.islice(filter(None, opinions), _VOTERS))
     return None if votes == 0 else "," if votes > 0 else "."
 
 

@@ -5,7 +5,7 @@ from chaostsp.tsp.instance import Instance
 from chaostsp.tsp.readers.columns import names_coordinates
 from chaostsp.tsp.readers.grid import Grid, read_grid
 from chaostsp.tsp.readers.matrix import has_labelled_columns, lift_header, read_matrix, row_labels
-from chaostsp.tsp.readers.numbers import is_city_number, is_number
+from chaostsp.tsp.readers.numbers import is_city_number, is_number, parse_number
 from chaostsp.tsp.readers.points import read_points
 
 LAYOUTS = ("points", "numbered", "matrix")
@@ -28,7 +28,14 @@ def read_table(text: str, name: str, layout: str | None, spherical: bool) -> Ins
         raise InputError(f"{shape} are ambiguous. Give {choices} (in a config, `layout:`).")
     if fitting == ["matrix"]:
         return read_matrix(grid, name)
-    return read_points(grid, name, numbered=fitting == ["numbered"], spherical=spherical)
+    instance = read_points(grid, name, numbered=fitting == ["numbered"], spherical=spherical)
+    guessed = layout is None and not (grid.header and names_coordinates(grid.header))
+    if guessed and instance.coordinates is not None and instance.coordinates.shape[1] == 3:
+        raise InputError(
+            "three columns of values are ambiguous. Name the coordinates x and y in a header, or "
+            f"give --layout {fitting[0]} if they are x, y and z (in a config, `layout:`)."
+        )
+    return instance
 
 
 def _fitting_layouts(grid: Grid) -> list[str]:
@@ -47,8 +54,10 @@ def _fitting_layouts(grid: Grid) -> list[str]:
     whole = not skipped and all(map(is_city_number, first))
     numbers = sorted(set(map(int, first))) if whole else []
     counts_up = size > 1 and whole and numbers[0] <= 1 and numbers[-1] <= size
+    diagonal = {row.cells[k] for row, k in zip(grid.rows, columns, strict=False)}
+    if width > size >= 2 and all(parse_number(cell, grid.decimal_mark) == 0 for cell in diagonal):
+        return ["matrix"]  # one that has lost rows, and will be refused
     if width == size >= 2:
-        diagonal = {row.cells[k] for row, k in zip(grid.rows, columns, strict=True)}
         if size == 2:
             return ["points", "matrix"] if diagonal == {"0"} else ["points"]
         if size == 3:

@@ -12,7 +12,7 @@ from chaostsp.core.errors import InputError
 from chaostsp.core.limits import MAX_CITIES, MAX_MATRIX_CITIES
 from chaostsp.tsp.instance import Instance
 from chaostsp.tsp.metrics import EXPLICIT, TSPLIB_METRICS
-from chaostsp.tsp.readers.lines import Row, check_distinct
+from chaostsp.tsp.readers.lines import Row, check_distinct, has_more_lines
 from chaostsp.tsp.readers.numbers import (
     fault_in,
     find_decimal_mark,
@@ -20,6 +20,8 @@ from chaostsp.tsp.readers.numbers import (
     parse_number,
 )
 from chaostsp.tsp.readers.tsplib_layout import Layout, scan, scan_header
+
+_SPARE_LINES = 10_000
 
 # Which triangle each format lists row by row, and its offset from the diagonal.
 # Listing one triangle by columns is listing the other by rows.
@@ -36,7 +38,8 @@ _TRIANGLES = {
 
 
 def read_tsplib(text: str, name: str) -> Instance:
-    _check_header(scan_header(text))
+    _check_header(header := scan_header(text))
+    _check_bulk(header, text)
     layout = scan(text)
     _check_header(layout)
     if layout.sections.get("FIXED_EDGES_SECTION"):
@@ -66,6 +69,15 @@ def _check_header(layout: Layout) -> None:
         limit = MAX_MATRIX_CITIES if metric and metric.cells[0] == EXPLICIT else MAX_CITIES
         if not (is_city_number(row.cells[0]) and 1 <= int(row.cells[0]) <= limit):
             raise row.refusal(f"DIMENSION must be a whole number from 1 to the limit of {limit:,}")
+
+
+def _check_bulk(layout: Layout, text: str) -> None:
+    """Refuse a file with far more lines than its header allows, before they are held in memory."""
+    declared, metric = (layout.header.get(key) for key in ("DIMENSION", "EDGE_WEIGHT_TYPE"))
+    size = int(declared.cells[0]) if declared else MAX_CITIES
+    distances = size * size if declared and metric and metric.cells[0] == EXPLICIT else 0
+    if has_more_lines(text, distances + 2 * size + _SPARE_LINES):
+        raise InputError(f"far more lines than {size:,} cities need (see DIMENSION)")
 
 
 def _points(rows: list[Row], size: int, dimensions: int) -> tuple[Ints, Floats]:
