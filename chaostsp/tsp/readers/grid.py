@@ -95,6 +95,8 @@ def _commented_header(text: str, delimiter: str) -> Row | None:
 
 def _separate_header(rows: list[Row], commented: Row | None) -> tuple[Row | None, list[Row]]:
     for k, row in enumerate(rows[:_PREAMBLE]):
+        if sum(map(is_number, row.cells[:_SAMPLE])) > _SAMPLE / 2:
+            break  # deep in a matrix, where no header can follow
         below = rows[k + 1 : k + 2]
         if below and _labels_matrix(row, below[0]):
             if len(row.cells) < len(rows[-1].cells):  # nothing above the row labels
