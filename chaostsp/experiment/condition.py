@@ -44,10 +44,6 @@ class Condition:
         """
         return int(digest(f"{self._seed_stem} {trial}")[:12], 16)
 
-    def describe(self) -> str:
-        swept = (f"{name}={value}" for name, value in self.point.items())
-        return ", ".join([self.instance.name, self.label, *swept])
-
     @cached_property
     def _seed_stem(self) -> str:
         return f"{self.seed} {content_digest(self.instance)}"

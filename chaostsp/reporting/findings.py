@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from chaostsp.core.text import for_spreadsheet
+from chaostsp.core.text import for_spreadsheet, from_spreadsheet
 from chaostsp.reporting.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -79,7 +79,13 @@ def to_csv(findings: Iterable[Finding]) -> str:
 
 def from_csv(text: str) -> list[Finding]:
     rows = csv.DictReader(io.StringIO(text))
-    return [{**row, **{k: float(row[k] or "nan") for k in _NUMBERS}} for row in rows]
+    return [
+        {
+            k: from_spreadsheet(cell) if k in _TEXTS else float(cell or "nan")
+            for k, cell in row.items()
+        }
+        for row in rows
+    ]
 
 
 def _effect(f: Finding, test: str) -> str:
