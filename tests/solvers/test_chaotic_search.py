@@ -59,7 +59,7 @@ def test_finds_the_optimum_under_every_metric(metric):
 @pytest.mark.parametrize("name", ["burma14", "att48", "kroA100", "lin318", "ry48p", "ftv170"])
 def test_defaults_come_close_to_known_optima(name, neuron):
     instance = load_instance(name)
-    allowed = 1.005 if instance.symmetric else 1.03
+    allowed = 1.005 if instance.symmetric else 1.02
     assert length_found(instance, neuron=neuron) <= allowed * instance.optimum
 
 

@@ -10,8 +10,8 @@ _Size = Annotated[float, Field(ge=0, le=1e6)]
 
 
 class ChaoticSearchParameters(Parameters):
-    sweeps: Count = 15
-    """Sweeps to run; in each, every city starts one episode."""
+    sweeps: Count | Literal["auto"] = "auto"
+    """Rounds in which every city starts an episode; auto is 15, or 63 if asymmetric."""
     neuron: Literal["chaotic", "random"] = "chaotic"
     """`random` is the control: Gaussian noise takes the place of the refractoriness ζ."""
     noise: _Size = 1.0

@@ -67,7 +67,7 @@ def _search(
     length, mean_edge = measure(graph.space, best)
     improved(monitor, 0, length)
 
-    sweeps = min(params.sweeps, _TINY_SWEEPS) if len(best) <= _TINY_CITIES else params.sweeps
+    sweeps = _sweeps(params, len(best), graph.space.symmetric)
     done, found, excess = 0, 0, 0.0
     while done < sweeps and length > goal and proceed(monitor):
         done += 1
@@ -80,6 +80,12 @@ def _search(
             length, mean_edge = measure(graph.space, best)
             improved(monitor, found, length)
     return found, done
+
+
+def _sweeps(params: ChaoticSearchParameters, cities: int, symmetric: bool) -> int:
+    if params.sweeps == "auto":  # whole cycles; the asymmetric descent is shallower and needs more
+        return 15 if symmetric else 63
+    return min(params.sweeps, _TINY_SWEEPS) if cities <= _TINY_CITIES else params.sweeps
 
 
 def _polish(graph: Graph, best: Ints, depth: int, monitor: Monitor) -> bool:
