@@ -51,8 +51,8 @@ def trials(folder, name, out="results"):
 
 
 def stored(folder, name):
-    """How many trials a run has stored so far."""
-    address = (folder / "results" / "runs" / name / "trials.sqlite").as_uri() + "?mode=ro"
+    """How many trials a run has stored so far. Writable, to roll back a commit that was killed."""
+    address = (folder / "results" / "runs" / name / "trials.sqlite").as_uri() + "?mode=rw"
     try:
         with closing(sqlite3.connect(address, uri=True)) as store:
             return store.execute("SELECT count(*) FROM trials").fetchone()[0]
