@@ -1,6 +1,6 @@
 """`chaotic_search` against its targets. Budgets are processor time, and leave out compilation.
 
-TSPLIB_DIR names a folder with the TSPLIB files in `OPTIMA`.
+TSPLIB_DIR names a folder with the TSPLIB files that are not bundled.
 """
 
 import multiprocessing
@@ -9,7 +9,6 @@ import resource
 import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,30 +17,24 @@ from benchmarks.timing import Row
 from chaostsp.core.arrays import Ints
 from chaostsp.solvers.chaotic_search import SOLVER
 from chaostsp.solvers.monitor import new_monitor, stop
+from chaostsp.tsp.catalogue import bundled_instances
 from chaostsp.tsp.instance import Instance
 from chaostsp.tsp.loading import load_instance
 
-OPTIMA = {
-    "pcb442": 50778,
-    "rat783": 8806,
-    "pr1002": 259045,
-    "rl1889": 316536,
-    "pr2392": 378032,
-    "usa13509": 19982859,
-}
-"""Of the instances that are not bundled, as TSPLIB publishes them."""
 SIX = ("lin318", "pcb442", "rat783", "pr1002", "rl1889", "pr2392")
 ASYMMETRIC = ("p43", "ry48p", "ft70", "kro124p", "ftv170")
 SEEDS = (1, 2, 3)
 
 
 def load(name: str) -> Instance:
-    if name not in OPTIMA:
+    if name in bundled_instances():
         return load_instance(name)
     folder = os.environ.get("TSPLIB_DIR")
     if not folder or not (path := Path(folder, f"{name}.tsp")).is_file():
         raise SystemExit(f"Set TSPLIB_DIR to a folder that holds TSPLIB's {name}.tsp.")
-    return replace(load_instance(path), optimum=OPTIMA[name])
+    if (instance := load_instance(path)).optimum is None:
+        raise SystemExit(f"{path} does not hold the distances of TSPLIB's {name}.")
+    return instance
 
 
 def gap(instance: Instance, tour: Ints) -> float:

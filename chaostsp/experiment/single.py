@@ -7,6 +7,8 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from chaostsp.core.arrays import Ints
 from chaostsp.core.errors import InputError, RunError
 from chaostsp.core.plugins import explain, is_plugin
@@ -79,8 +81,7 @@ def solve(
         outcome = future.result()
     if outcome.tour is not None:
         check_tour(outcome.tour, instance.size)
-        first = int(outcome.tour.argmin())
-        outcome = outcome._replace(tour=outcome.tour[[*range(first, instance.size), *range(first)]])
+        outcome = outcome._replace(tour=np.roll(outcome.tour, -outcome.tour.argmin()))
     elapsed = time.perf_counter() - started
     return Solution(instance, *outcome, steps_taken(monitor), elapsed, interrupted)
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betaincinv, stdtrit
 
 from chaostsp.core.arrays import Flags, Floats
-from chaostsp.tsp.instance import OPTIMUM_TOLERANCE
+from chaostsp.tsp.instance import longest_optimal
 
 TAIL = 0.025
 
@@ -54,7 +54,7 @@ def gap(length: Estimate, optimum: float | None) -> Estimate:
 
 def optimal(lengths: Floats, optimum: float) -> Flags:
     """A trial with no tour has a NaN length, and is not optimal."""
-    return lengths <= optimum * (1 + OPTIMUM_TOLERANCE)
+    return lengths <= longest_optimal(optimum)
 
 
 def present(values: Floats) -> Floats:

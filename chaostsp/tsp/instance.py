@@ -18,6 +18,11 @@ OPTIMUM_TOLERANCE = 1e-9
 _BLOCK = 256
 
 
+def longest_optimal(optimum: float | None) -> float:
+    """The greatest length that counts as optimal; none does where the optimum is unknown."""
+    return -math.inf if optimum is None else optimum + OPTIMUM_TOLERANCE * abs(optimum)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """Cities and their distances. Tours index the cities from 0, in the order of the file."""

@@ -23,7 +23,7 @@ from chaostsp.solvers.chaotic_2opt.scale import resolve_scale
 from chaostsp.solvers.chaotic_2opt.search import Best, Distances, search
 from chaostsp.solvers.monitor import Monitor
 from chaostsp.solvers.solver import Needs, Outcome, Solver
-from chaostsp.tsp.instance import OPTIMUM_TOLERANCE, Instance
+from chaostsp.tsp.instance import Instance, longest_optimal
 
 
 def solve(
@@ -42,9 +42,7 @@ def solve(
     cities = Distances(d, d.min(axis=1), by_distance.copy())
     rings = new_ring(d, tour), new_ring(d, tour)
     best = Best(tour, np.zeros(1), np.zeros(1, dtype=np.int64), monitor)
-    good_enough = -np.inf
-    if params.stop_at_optimum and instance.optimum is not None:
-        good_enough = instance.optimum * (1 + OPTIMUM_TOLERANCE)
+    good_enough = longest_optimal(instance.optimum if params.stop_at_optimum else None)
     c = constants(params, resolve_scale(instance, params.scale))
     search(c, net, cities, rings, best, (params.iterations, good_enough))
     return Outcome(best.tour, int(best.iteration[0]))

@@ -1,7 +1,5 @@
 """A trial from end to end: candidates, a greedy tour, a descent, the sweeps and a polish."""
 
-import math
-
 import numpy as np
 
 from chaostsp.core.arrays import Ints
@@ -18,7 +16,7 @@ from chaostsp.solvers.chaotic_search.sweep import Search, sweep
 from chaostsp.solvers.chaotic_search.tour import commit, new_tour
 from chaostsp.solvers.monitor import Monitor, improved, new_monitor, proceed
 from chaostsp.solvers.solver import Outcome
-from chaostsp.tsp.instance import OPTIMUM_TOLERANCE, Instance
+from chaostsp.tsp.instance import Instance, longest_optimal
 
 _BREADTH = (3, 2)
 _POLISH_BREADTH = (5, 3, 2)
@@ -40,9 +38,7 @@ def solve(
         improved(monitor, 0, instance.length(cities))
         return Outcome(cities, 0)
 
-    goal = -math.inf
-    if params.stop_at_optimum and instance.optimum is not None:
-        goal = instance.optimum + OPTIMUM_TOLERANCE * abs(instance.optimum)
+    goal = longest_optimal(instance.optimum if params.stop_at_optimum else None)
     best = greedy_tour(graph)
     found, last = _search(graph, best, params, seed, goal, monitor)
     if _polish(graph, best, params.depth, monitor):
