@@ -91,7 +91,8 @@ arms:
     <<: *he
     params: {noise: per_neuron, a_start: 3.4, gamma: 2.854, B: 0.632, epsilon: 0.003301}
 
-  # Chen and Aihara. The controls' ranges end where the net would turn chaotic.
+  # Chen and Aihara. The controls' self-feedback is tuned up to 0.042, which is too low a limit: on 50
+  # cities the net is free of chaos up to about 0.065. does_chaos_help_afterwards has better controls.
   transient_chaos:
     <<: &chen
       algorithm: transient_chaos
