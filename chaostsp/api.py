@@ -187,7 +187,7 @@ def causes(
     jobs: int | None = None,
     metric: str | None = None,
 ) -> "pd.DataFrame":
-    """Say whether the chaos is what helps each arm that has `controls: auto`.
+    """Say whether the chaos is needed by each arm that has `controls: auto`.
 
     Args:
         run: A DataFrame or a CSV file of trials, a run's name or folder, or a config to run.
@@ -198,7 +198,8 @@ def causes(
 
     Returns:
         The rows of `chaostsp compare --causes --format csv`. Each has an `arm`, the `cause` of its
-        gain, its `lyapunov` exponent, and the verdict as a `sentence`.
+        gain, its `lyapunov` exponent, the answer under `chaos_helps` with its `reason`, and the
+        verdict as a `sentence`.
 
     Raises:
         InputError: No arm has a ladder of controls.

@@ -146,7 +146,7 @@ def _length_test(table: TrialTable, first: Group, second: Group) -> Test:
     lost_more = np.isnan(first.lengths).mean() - np.isnan(second.lengths).mean()
     if difference.value * lost_more < 0:
         reference = table.references[first.instance]
-        penalised = significance.mean_test(reference.scores(first), reference.scores(second))
+        penalised = significance.mean_test(*(reference.scores(g.lengths) for g in (first, second)))
         p = max(p, penalised.p) if penalised.effect.value * difference.value > 0 else 1.0
     return Test(Estimate(*(end / _one_per_cent(second) for end in difference)), p)
 

@@ -51,6 +51,11 @@ class Differences:
         """Return the median difference."""
         return float(np.median(self.values)) + 0.0
 
+    def median_of_trials(self) -> float:
+        """Return the median, over the instances, of the difference between the median trials."""
+        medians = np.array([np.median(sample) for sample in self._trial_samples()])
+        return float(np.median(medians[::2] - medians[1::2])) * len(self.values) + 0.0
+
     def margin(self, asked: float | None) -> float:
         """Return the margin that was asked for, or else the arms' own."""
         arms = self._table.by_arm
@@ -109,7 +114,8 @@ class Differences:
         """Return each group's scores, scaled so that their means add up to the mean difference."""
         table = self._table
         return [
-            table.references[instance].scores(table.by_arm[arm][instance]) / len(self.values)
+            table.references[instance].scores(table.by_arm[arm][instance].lengths)
+            / len(self.values)
             for instance in self._instances
             for arm in (self.arm, self.against)
         ]

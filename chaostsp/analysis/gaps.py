@@ -2,14 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from chaostsp.core.arrays import Floats
-
-if TYPE_CHECKING:
-    from chaostsp.analysis.trials import Group
 
 NO_TOUR_GAP = 100.0
 """The least gap, in per cent, that a trial with no tour counts as."""
@@ -45,29 +42,28 @@ class Reference(NamedTuple):
         """Return the gap of one length in per cent."""
         return float(self.gaps(np.array(length)))
 
-    def scores(self, group: "Group") -> Floats:
+    def scores(self, lengths: Floats) -> Floats:
         """Return the gap of each trial, with a penalty for the trials that have no tour.
 
         The penalty is `NO_TOUR_GAP` or twice the gap of the run's longest tour, whichever is
         larger, so that it is worse than every tour.
         """
-        gaps = self.gaps(group.lengths)
+        gaps = self.gaps(lengths)
         unknown = np.isnan(gaps)
         if unknown.any():
             gaps[unknown] = np.fmax(NO_TOUR_GAP, 2 * self.gap(self.longest))
         return gaps
 
-    def mean_score(self, group: "Group") -> float:
+    def mean_score(self, lengths: Floats) -> float:
         """Return the mean of `scores`, rounded so that floating-point error cannot break a tie."""
-        scores = self.scores(group)
+        scores = self.scores(lengths)
         return round(math.fsum(scores.tolist()) / len(scores), 9)
 
 
-def reference_of(groups: Sequence["Group"]) -> Reference:
-    """Return the reference of an instance, given all the groups on it."""
-    lengths = np.concatenate([group.lengths for group in groups])
+def reference_of(arms: Sequence[Floats], optimum: float | None) -> Reference:
+    """Return the reference of an instance, given the lengths of every arm's trials on it."""
+    lengths = np.concatenate(arms)
     longest = float(np.fmax.reduce(lengths, initial=math.nan))
-    optimum = groups[0].optimum
     if optimum is None:
         return Reference(float(np.fmin.reduce(lengths, initial=math.nan)), False, longest)
     return Reference(optimum, True, longest)

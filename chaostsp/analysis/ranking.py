@@ -1,6 +1,7 @@
 """Rank all the arms across instances, with Friedman's test and a contrast for each pair."""
 
 import itertools
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,8 +37,10 @@ class Ranking:
     """The instances that only some of the arms have."""
     without_optimum: list[str]
     """The instances whose gaps are measured from the run's best tour."""
-    has_penalties: bool
-    """Whether some trial has no tour, and so counts as a very long one."""
+    no_tour_rates: dict[str, float]
+    """The per cent of each arm's trials that have no tour, and so count as very long ones."""
+    valid_gaps: dict[str, float]
+    """Each arm's mean gap without those trials, on the instances where it has a tour, or NaN."""
     standings: list[Standing]
     """In order of mean rank, the best first."""
     friedman: significance.Friedman
@@ -45,6 +48,11 @@ class Ranking:
     """The pairs of arms, tested over the instances as one family."""
     on_these_alone: list[Contrast]
     """The same pairs tested over the trials, if the instances are too few to decide anything."""
+
+    @property
+    def has_penalties(self) -> bool:
+        """Whether some trial has no tour."""
+        return any(self.no_tour_rates.values())
 
 
 def rankings(
@@ -106,12 +114,18 @@ def _rank(
         instances=instances,
         left_out=[instance for instance in anywhere if instance not in shared],
         without_optimum=[name for name in instances if not table.references[name].is_optimum],
-        has_penalties=any(np.isnan(group.lengths).any() for group in ranked),
+        no_tour_rates={arm: table.no_tour_rate(arm, instances) for arm in arms},
+        valid_gaps={arm: _valid_gap(table, arm, instances) for arm in arms},
         standings=standings,
         friedman=friedman,
         contrasts=general,
         on_these_alone=contrasts(table, named, margin, sample="trials") if use_trials else [],
     )
+
+
+def _valid_gap(table: TrialTable, arm: str, instances: list[str]) -> float:
+    with_tours = [name for name in instances if name in table.valid_tours.by_arm.get(arm, {})]
+    return table.valid_tours.mean_gap(arm, with_tours) if with_tours else math.nan
 
 
 def _standings(

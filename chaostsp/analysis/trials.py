@@ -79,12 +79,15 @@ class Group:
     """Whether the budget set the length of the method's schedule."""
     lyapunov: float | None = None
     """The measured Lyapunov exponent of the arm's map or dynamics."""
+    lyapunov_error: float = 0.0
     margin: float | None = None
     """The config's margin of equivalence, in per cent of length."""
     control: str | None = None
     """The label of the arm that the config compares this one with."""
     ladder: Mapping[str, str] = field(default_factory=dict)
     """The label of each rung that `controls: auto` added, by the rung's name."""
+    untuned: Sequence[str] | None = None
+    """The rungs to which the config gave no settings of their own, or None if that is unknown."""
     missing_rung: str | None = None
     """The name of a rung that the ladder needs to show chaos, and that an older run lacks."""
     key: str = ""
@@ -221,19 +224,39 @@ class TrialTable:
     @cached_property
     def references(self) -> dict[str, Reference]:
         """The length from which each instance's gaps are measured."""
-        return {name: reference_of(groups) for name, groups in self.by_instance.items()}
+        return {
+            name: reference_of([group.lengths for group in groups], groups[0].optimum)
+            for name, groups in self.by_instance.items()
+        }
 
     @cached_property
     def mean_scores(self) -> dict[str, dict[str, float]]:
         """Each arm's mean gap on each of its instances, with the penalty for having no tour."""
         return {
-            arm: {name: self.references[name].mean_score(group) for name, group in groups.items()}
+            arm: {
+                name: self.references[name].mean_score(group.lengths)
+                for name, group in groups.items()
+            }
             for arm, groups in self.by_arm.items()
         }
 
     def mean_gap(self, arm: str, instances: Sequence[str]) -> float:
         """Return the mean of the arm's `mean_scores` over these instances, in per cent."""
         return math.fsum(self.mean_scores[arm][name] for name in instances) / len(instances)
+
+    def no_tour_rate(self, arm: str, instances: Sequence[str]) -> float:
+        """Return the per cent of the arm's trials without a tour, as a mean over the instances."""
+        shares = [np.isnan(self.by_arm[arm][name].lengths).mean() for name in instances]
+        return 100 * math.fsum(shares) / len(instances)
+
+    @cached_property
+    def valid_tours(self) -> "TrialTable":
+        """The table without the trials that have no tour, so that it holds no penalties."""
+        groups = [
+            group.only(~np.isnan(group.lengths)) if np.isnan(group.lengths).any() else group
+            for group in self.groups
+        ]
+        return replace(self, groups=groups)
 
     def with_trials(self, instance: str) -> list[Group]:
         """Return the groups on an instance, without those in which no trial has finished."""

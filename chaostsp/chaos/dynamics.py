@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chaostsp.chaos.exponent import CHAOTIC_ABOVE
 from chaostsp.chaos.maps import Interval
 from chaostsp.chaos.orbits import MapRule, advance, settle
 from chaostsp.core.arrays import Floats
@@ -17,8 +18,6 @@ from chaostsp.core.compiling.jit import hot
 from chaostsp.core.portable import log
 from chaostsp.core.rng import new_rng
 
-CHAOTIC_ABOVE = 0.005
-"""An exponent above this is clearly positive: short estimates of an exact 0 stay well below it."""
 LONGEST_PERIOD = 4096
 
 _TRANSIENT = 1000

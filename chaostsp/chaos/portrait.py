@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chaostsp.chaos import dynamics
-from chaostsp.chaos.dynamics import CHAOTIC_ABOVE
+from chaostsp.chaos.exponent import CHAOTIC_ABOVE
 from chaostsp.chaos.maps import BuiltInMap, ChaoticMap, Interval
 from chaostsp.chaos.orbits import MapRule, fill_from_orbit, new_orbits
 from chaostsp.chaos.rules import advice_on_starts, checked_rule, declared_rule

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chaostsp.chaos import dynamics
+from chaostsp.chaos.exponent import CHAOTIC_ABOVE
 from chaostsp.chaos.map_errors import explain_exception, explain_failure
 from chaostsp.chaos.maps import BUILT_IN_MAPS, BuiltInMap, ChaoticMap, Interval
 from chaostsp.chaos.orbits import (
@@ -180,7 +181,7 @@ def _adapted_to_settings(chaotic_map: ChaoticMap, rule: MapRule) -> MapRule:
         rule = rule._replace(span=_measured_span(rule, chaotic_map.coordinates))
     states = dynamics.settled_states(rule, chaotic_map.coordinates, _STARTS)
     exponents = [dynamics.lyapunov_exponent(rule, state, _EXPONENT_STEPS) for state in states]
-    return rule._replace(may_cycle=any(e <= dynamics.CHAOTIC_ABOVE for e in exponents))
+    return rule._replace(may_cycle=any(e <= CHAOTIC_ABOVE for e in exponents))
 
 
 def _safe_start(rule: MapRule, coordinates: int) -> Interval:

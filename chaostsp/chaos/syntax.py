@@ -5,10 +5,11 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from chaostsp.chaos.controls import LADDERS
 from chaostsp.core.errors import InputError, suggestion
 from chaostsp.core.plugins import is_plugin
 
-SURROGATES = ("shuffled", "iaaft")
+SURROGATES = LADDERS["map"][1:]
 MAX_STRIDE = 1000
 """This is the largest K of `every(K, SOURCE)`, and the largest product of nested ones."""
 

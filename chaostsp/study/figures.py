@@ -27,18 +27,26 @@ _REACH = 4
 """A panel of differences extends this many margins to each side of zero."""
 
 
-def answers(main: Sequence[Ladder]) -> Figure:
+def answers(main: Sequence[Ladder], afterwards: Sequence[Ladder]) -> Figure:
     """Draw a panel for each method, with its answer and its difference from each control."""
-    figure = Figure(figsize=(_WIDTH, 1.9 + sum(0.62 + 0.24 * len(m.controls) for m in main)))
-    heights = [len(ladder.controls) for ladder in main]
-    for axes, ladder in zip(figure.subplots(len(main), height_ratios=heights), main, strict=True):
+    ladders = [*main, *afterwards]
+    heights = [len(ladder.controls) * (1.5 if ladder.has_penalties else 1) for ladder in ladders]
+    figure = Figure(figsize=(_WIDTH, 2.4 + sum(0.66 + 0.24 * height for height in heights)))
+    for axes, ladder in zip(
+        figure.subplots(len(ladders), height_ratios=heights), ladders, strict=True
+    ):
+        name = ladder.chaos.arm
+        if ladder in afterwards:
+            name = f"added afterwards: {ladder.chaos.algorithm}\n{ladder.variant}"
+        axes.set_title(f"{name}: {short_answer(ladder)}", fontweight="bold")
         _draw_method(axes, ladder)
     figure.suptitle(textwrap.fill(headline(main), 54), fontweight="bold")
     key = (
         "Each row shows how much shorter (−) or longer (+) the chaotic method's tours are than "
         "with the control on its left. The line is the uncertainty, and an arrow points off the "
         "scale. Shading marks the gains that are large enough to matter. A control has matched "
-        "the chaos if its line crosses zero and stays out of the shading."
+        "the chaos if its line crosses zero and stays out of the shading. Where some trials find "
+        "no tour, they count as very long tours, and the thin line leaves them out."
     )
     figure.supxlabel(textwrap.fill(key, 76), fontsize=8.5, x=0.02, ha="left")
     return figure
@@ -47,15 +55,16 @@ def answers(main: Sequence[Ladder]) -> Figure:
 def _draw_method(axes: Axes, ladder: Ladder) -> None:
     margin = ladder.chaos.margin
     reach = _REACH * margin
-    axes.set_title(f"{ladder.chaos.arm}: {short_answer(ladder)}", fontweight="bold")
     axes.axvspan(-reach, -margin, color="#e3eef6", linewidth=0)
     axes.axvline(0, color="black", linewidth=0.6)
     for place, control in enumerate(ladder.controls):
         _draw_difference(axes, place, control, reach)
+        if ladder.has_penalties:
+            _draw_valid_tours(axes, place + 0.38, control)
     ticks = [-reach / 4 * 3, 0, reach / 4 * 3]
     axes.set_xticks(ticks, [f"{tick:+g}%".replace("-", "−") if tick else "0" for tick in ticks])
     axes.set_yticks(range(len(ladder.controls)), map(control_name, ladder.controls))
-    axes.set(xlim=(-reach, reach), ylim=(len(ladder.controls) - 0.5, -0.5))
+    axes.set(xlim=(-reach, reach), ylim=(len(ladder.controls) - 0.4, -0.5))
     axes.spines["left"].set_visible(False)
     axes.tick_params(axis="y", left=False)
 
@@ -74,6 +83,14 @@ def _draw_difference(axes: Axes, place: int, control: ArmResult, reach: float) -
         text = f"{control.mark} ({signed(control.effect)}%)".replace("-", "−")
     beside = axes.get_yaxis_transform()
     axes.text(1.03, place, text, transform=beside, va="center", color=style["color"])
+
+
+def _draw_valid_tours(axes: Axes, place: float, control: ArmResult) -> None:
+    """Draw the thin interval of the difference on valid tours alone."""
+    axes.plot([control.valid_low, control.valid_high], [place, place], color=GREY, linewidth=0.9)
+    axes.plot(control.valid_effect, place, "|", color=GREY, markersize=4)
+    text = f"valid tours: {signed(control.valid_effect)}%".replace("-", "−")
+    axes.text(1.03, place, text, transform=axes.get_yaxis_transform(), va="center", fontsize=7.5)
 
 
 def epsilon(sweep: Sequence[Ladder]) -> Figure:

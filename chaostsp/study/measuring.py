@@ -3,15 +3,17 @@
 No verdict is made here. `analysis.causes` gives every answer, as it does for `compare --causes`.
 """
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from chaostsp.analysis.causes import Exponent, LadderResult, RungResult, find_causes
+from chaostsp.analysis.causes import Exponent, LadderResult, RungResult
 from chaostsp.analysis.contrast import Contrast, contrasts
+from chaostsp.analysis.ladders import find_causes
 from chaostsp.analysis.trials import Group, TrialTable
-from chaostsp.reporting.run.causes import cause_sentence
 from chaostsp.reporting.run.comparison import comparison_csv
+from chaostsp.reporting.run.verdict import cause_sentence, chaos_off_sentence, reason_sentence
 from chaostsp.study.results import CHAOS, MARKS, ArmResult, FirstTrial, Ladder, MarginAnswer
 from chaostsp.tsp.generated import parse_generated_name
 
@@ -39,28 +41,30 @@ def split_by_kind_of_cities(table: TrialTable, label: str) -> TrialTable:
     """Return one arm's ladder as three ladders: on uniform, clustered and TSPLIB instances.
 
     The three stand in one table, so that one correction covers them. An arm's exponent is measured
-    on a few of its instances only, so each of the three takes the exponent of the whole arm.
+    on a few of its instances only, so each of the three takes the exponents of the whole arm,
+    which are dealt out to the instances in turn.
     """
-    [whole] = find_causes(table.narrowed(arms=[label, *_rung_labels(table, label)]))
-    exponents = {rung.arm: rung.exponent.median for rung in whole.rungs}
-    exponents[label] = whole.exponent.median
 
     def renamed(arm: str, instance: str) -> str:
         recipe = parse_generated_name(instance)
         kind = f"{recipe.distribution} cities" if recipe else "TSPLIB instances"
         return arm.replace(label, f"{label} on {kind}", 1)
 
-    groups = [
-        replace(
-            group,
-            label=renamed(group.label, group.instance),
-            ladder={rung: renamed(arm, group.instance) for rung, arm in group.ladder.items()},
-            control=None,
-            lyapunov=exponents[group.label],
-        )
-        for group in table.groups
-        if group.label in exponents
-    ]
+    groups = []
+    for arm in (label, *_first_groups(table)[label].ladder.values()):
+        own = table.by_arm[arm].values()
+        measured = itertools.cycle([group for group in own if group.lyapunov is not None])
+        groups += [
+            replace(
+                group,
+                label=renamed(arm, group.instance),
+                ladder={rung: renamed(name, group.instance) for rung, name in group.ladder.items()},
+                control=None,
+                lyapunov=source.lyapunov,
+                lyapunov_error=source.lyapunov_error,
+            )
+            for group, source in zip(own, measured, strict=False)
+        ]
     return replace(table, groups=groups)
 
 
@@ -88,10 +92,6 @@ def _first_groups(table: TrialTable) -> dict[str, Group]:
     return {arm: next(iter(groups.values())) for arm, groups in table.by_arm.items()}
 
 
-def _rung_labels(table: TrialTable, label: str) -> list[str]:
-    return list(_first_groups(table)[label].ladder.values())
-
-
 def _ladder(table: TrialTable, result: LadderResult) -> Ladder:
     def row(rung: str, arm: str, exponent: Exponent) -> ArmResult:
         return _row(table, result.arm, rung, arm, result.instances, exponent, result.margin)
@@ -101,12 +101,18 @@ def _ladder(table: TrialTable, result: LadderResult) -> Ladder:
         cause=result.cause,
         sentence=cause_sentence(result),
         answer=result.answer,
+        reason=result.reason.value,
+        why=reason_sentence(result),
+        without_chaos=chaos_off_sentence(result),
         deciding_rung=result.deciding_rung.name,
         epsilon=result.group.point.get("epsilon", math.nan),
     )
     controls = [
-        _compared(
-            row(rung.name, rung.arm, rung.exponent), rung, _OUTCOMES.get(rung.mark, rung.mark)
+        replace(
+            _compared(row(rung.name, rung.arm, rung.exponent), rung, rung.mark),
+            valid_effect=rung.valid_effect.value,
+            valid_low=rung.valid_effect.low,
+            valid_high=rung.valid_effect.high,
         )
         for rung in result.rungs
     ]
@@ -136,7 +142,7 @@ def _compared(control: ArmResult, found: RungResult | Contrast, outcome: str) ->
         wins=found.wins,
         losses=found.losses,
         median=found.median,
-        outcome=outcome,
+        outcome=_OUTCOMES.get(outcome, outcome),
     )
 
 
@@ -165,5 +171,7 @@ def _row(
         lyapunov=round(exponent.median, 3),
         lyapunov_low=round(exponent.low, 3),
         lyapunov_high=round(exponent.high, 3),
+        motion=exponent.motion or "",
+        no_tour_rate=table.no_tour_rate(arm, instances),
         margin=margin,
     )

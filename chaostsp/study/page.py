@@ -12,6 +12,7 @@ from chaostsp.papers.tables import PAPERS
 from chaostsp.reporting.formats.html import Picture, fill
 from chaostsp.reporting.formats.sheet import Sheet
 from chaostsp.study.publishing import FIGURES, Study
+from chaostsp.study.words import answer_sentences
 
 
 class _Section(NamedTuple):
@@ -40,6 +41,7 @@ def render_page(
         Path(__file__).with_name("report.html"),
         version=__version__,
         answer=study.answer(),
+        afterwards=answer_sentences(study.afterwards),
         study=study.sheets(),
         pictures=pictures,
         scoreboard=_without_summaries(scoreboard(results)),

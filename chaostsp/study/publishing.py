@@ -5,7 +5,7 @@ Heavy imports wait until the study is measured, so that the published study is s
 
 import logging
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,11 +34,13 @@ MAIN = "does_chaos_help"
 VARIANTS = "does_chaos_help_variants"
 EPSILON = "does_chaos_help_epsilon"
 LEAGUE = "league_of_maps"
-CONFIGS = (MAIN, VARIANTS, EPSILON, LEAGUE)
+AFTERWARDS = "does_chaos_help_afterwards"
+CONFIGS = (MAIN, VARIANTS, EPSILON, LEAGUE, AFTERWARDS)
 
 _LADDERS_FILE = f"{STUDY_ID}-across.csv"
 _MARGINS_FILE = f"{STUDY_ID}-margins.csv"
 _EPSILON_FILE = f"{STUDY_ID}-epsilon.csv"
+_AFTERWARDS_FILE = f"{STUDY_ID}-afterwards.csv"
 _LEAGUE_FILE = "league-of-maps.csv"
 _BY_INSTANCE_FILE = f"{STUDY_ID}.csv"
 _FIRST_TRIALS_FILE = f"quick/{STUDY_ID}.csv"
@@ -80,6 +82,11 @@ class Study:
         return [ladder for ladder in self.ladders if ladder.variant]
 
     @property
+    def afterwards(self) -> list[Ladder]:
+        """The comparisons that were added when the study's results were known."""
+        return ladders_from_csv(self._read_file(_AFTERWARDS_FILE))
+
+    @property
     def epsilon(self) -> list[Ladder]:
         """Hasegawa's net at each width of its sigmoid."""
         return ladders_from_csv(self._read_file(_EPSILON_FILE))
@@ -97,7 +104,7 @@ class Study:
         """Return the headline, a paragraph for each method, and one on the variants."""
         return [
             words.headline(self.main),
-            *words.method_sentences(self.main),
+            *words.answer_sentences(self.main),
             words.variants_sentence(self.variants),
         ]
 
@@ -105,8 +112,14 @@ class Study:
         """Return the study's tables by name."""
         margins = from_csv(MarginAnswer, self._read_file(_MARGINS_FILE))
         return {
-            "answers": tables.answers_sheet(self.ladders),
+            "answers": tables.answers_sheet("The answer for each method", self.ladders),
             "main": tables.comparisons_sheet("Each method against its controls", self.main),
+            "afterwards": tables.answers_sheet(
+                "Added afterwards", self.afterwards, tables.AFTERWARDS_LEAD
+            ),
+            "better_controls": tables.comparisons_sheet(
+                "The added comparisons in detail", self.afterwards
+            ),
             "variants": tables.comparisons_sheet("The variants and the subsets", self.variants),
             "margins": tables.margins_sheet(self.ladders, margins),
             "league": tables.league_sheet(self.league),
@@ -135,7 +148,7 @@ def measured_study(run_config: "RunConfig") -> Study:
         run_config: Returns the finished run of a bundled config, reusing its stored trials.
     """
     logging.getLogger(__name__).info(
-        "The whole study takes about 35 minutes on two cores, unless its trials are stored. "
+        "The whole study takes about 45 minutes on two cores, unless its trials are stored. "
         "You can stop it and go on later. `chaostsp report --published` shows our results at once."
     )
     return Study(lambda name: _MEASURERS[name](run_config))
@@ -199,10 +212,10 @@ def _measure_margins(run_config: "RunConfig") -> str:
     return to_csv([row for table in _judged_tables(run_config) for row in answers_by_margin(table)])
 
 
-def _measure_epsilon(run_config: "RunConfig") -> str:
+def _measure_config(config: str, run_config: "RunConfig") -> str:
     from chaostsp.study.measuring import measure_ladders
 
-    return ladders_to_csv(measure_ladders(run_config(EPSILON)))
+    return ladders_to_csv(measure_ladders(run_config(config)))
 
 
 def _measure_league(run_config: "RunConfig") -> str:
@@ -227,7 +240,8 @@ def _measure_first_trials(run_config: "RunConfig") -> str:
 _MEASURERS: "dict[str, Callable[[RunConfig], str]]" = {
     _LADDERS_FILE: _measure_ladders,
     _MARGINS_FILE: _measure_margins,
-    _EPSILON_FILE: _measure_epsilon,
+    _EPSILON_FILE: partial(_measure_config, EPSILON),
+    _AFTERWARDS_FILE: partial(_measure_config, AFTERWARDS),
     _LEAGUE_FILE: _measure_league,
     _BY_INSTANCE_FILE: _measure_by_instance,
     _FIRST_TRIALS_FILE: _measure_first_trials,
@@ -238,7 +252,7 @@ FIGURES = PAPER_FIGURES | {
     STUDY_ID: FigureEntry(
         "Each chaotic method against its controls",
         "figures.answers",
-        lambda run: (measured_study(run).main,),
+        lambda run: (measured_study(run).main, measured_study(run).afterwards),
         __package__,
     ),
     f"{STUDY_ID}-epsilon": FigureEntry(

@@ -52,7 +52,7 @@ class ArmResult:
     """For the chaotic arm: the cause of its gain, as `compare --causes` gives it."""
     sentence: str = ""
     answer: str = ""
-    """For the chaotic arm: `yes`, `no` or `undecided`, in reply to "does the chaos help?"."""
+    """For the chaotic arm: `yes`, `no` or `undecided`, in reply to "is the chaos needed?"."""
     deciding_rung: str = ""
     """For the chaotic arm: the control on which the answer rests."""
     lyapunov: float = math.nan
@@ -64,6 +64,20 @@ class ArmResult:
     """In the league: where the map's numbers go."""
     epsilon: float = math.nan
     """In the sweep of ε: the width of the sigmoid."""
+    reason: str = ""
+    """For the chaotic arm: the `Reason` for its answer."""
+    why: str = ""
+    """For the chaotic arm: that reason as a sentence."""
+    without_chaos: str = ""
+    """For the chaotic arm: a sentence on what happens at these settings if it loses its chaos."""
+    motion: str = ""
+    """What the exponents show: `chaotic`, `regular` or `unclear`. Random numbers have none."""
+    no_tour_rate: float = 0.0
+    """The per cent of trials that have no tour."""
+    valid_effect: float = math.nan
+    """For a control: `effect` on the trials that have a tour."""
+    valid_low: float = math.nan
+    valid_high: float = math.nan
 
     @property
     def mark(self) -> str:
@@ -105,6 +119,11 @@ class Ladder(NamedTuple):
     @property
     def deciding_control(self) -> ArmResult:
         return self.control(self.chaos.deciding_rung)
+
+    @property
+    def has_penalties(self) -> bool:
+        """Whether some trial of the arm or of a control has no tour."""
+        return any(row.no_tour_rate for row in (self.chaos, *self.controls))
 
     def control(self, rung: str) -> ArmResult:
         return next(control for control in self.controls if control.rung == rung)

@@ -3,58 +3,89 @@
 import math
 from collections.abc import Sequence
 
+from chaostsp.chaos.controls import CONTROLS
 from chaostsp.reporting.formats.sheet import Sheet
-from chaostsp.reporting.formats.wording import signed
+from chaostsp.reporting.formats.wording import share_text, signed
 from chaostsp.study.results import ArmResult, Ladder, MarginAnswer
-from chaostsp.study.words import control_name, league_place, league_sentence, reason, short_answer
+from chaostsp.study.words import control_name, league_place, league_sentence, short_answer
 
 _ANSWERS_LEAD = (
     "Each chaotic method is compared with controls: the same method with something else in place "
-    "of the chaos. Yes means that it is measured to be chaotic and beats every control. No means "
-    "that a control does better, or that a gain over a control as large as the margin is ruled "
-    "out. The margin is the least gain that we chose to care about, before the trials ran. The "
-    "rows beneath a method are its variants, or subsets of its instances."
+    "of the chaos. The margin is the least gain that we chose to care about, before the trials "
+    "ran. No means that a control does better, or that a lead over a control as large as the "
+    "margin is ruled out. Yes means that the method leads each of its tuned controls by more than "
+    "the margin, in the mean, in the median and on valid tours alone. We tightened this rule for a "
+    "yes after the results were known. The rows beneath a method are its variants, or subsets of "
+    "its instances."
+)
+AFTERWARDS_LEAD = (
+    "These three comparisons were not planned. We added them after the study's results were "
+    "known, and ran them once on fresh instances, to try better controls for transient_chaos."
 )
 _COMPARISONS_NOTES = (
     "A gap is the mean per cent by which the tours exceed the optimum, or the best tour found "
     "where no optimum is known. A trial with no tour counts as 100%, or as twice the largest gap "
     "on its instance if that is more. A difference is the chaotic "
     "arm's gap minus the control's, so a negative difference favours the chaos. The mean and the "
-    "median are taken over the instances.",
+    "median are taken over the instances. The difference on valid tours leaves out the trials "
+    "with no tour.",
     "The chaotic arm is matched if it is not shown to differ from the control, and a gain as "
     "large as the margin is ruled out. The intervals are widened so that the chance of any wrong "
     "answer is about 5% at most among the methods' main rows. The variants have such a correction "
     "of their own, and so have the subsets.",
-    "λ is the largest Lyapunov exponent, and chaos has a λ above zero. Random numbers have none. "
-    "Look-alike random numbers are the map's IAAFT surrogate, which has the map's distribution "
-    "and autocorrelation.",
+    "λ is the largest Lyapunov exponent, and chaos has a λ above zero. It is measured on up to "
+    "five instances. Random numbers have none. "
+    f"Look-alike random numbers are {CONTROLS['iaaft'].definition}.",
 )
 
 
-def answers_sheet(ladders: Sequence[Ladder]) -> Sheet:
-    """Return a row for each method with its variants beneath, and the answer for each."""
+def answers_sheet(title: str, ladders: Sequence[Ladder], lead: str = _ANSWERS_LEAD) -> Sheet:
+    """Return a row for each method with its variants beneath, and the two answers for each."""
     rows = [
-        [*_labels(ladder.chaos.arm, ladder.chaos.algorithm), short_answer(ladder), reason(ladder)]
+        [
+            *_labels(ladder.chaos.arm, ladder.chaos.algorithm),
+            ladder.chaos.without_chaos,
+            short_answer(ladder),
+            ladder.chaos.why,
+        ]
         for ladder in ladders
     ]
-    header = ["method", "variant", "does the chaos help?", "why"]
-    return Sheet("The answer for each method", header, rows, labels=2, lead=(_ANSWERS_LEAD,))
+    header = ["method", "variant", "what the trials show", "is the chaos needed?", "why"]
+    return Sheet(title, header, rows, labels=2, lead=(lead,))
 
 
 def comparisons_sheet(title: str, ladders: Sequence[Ladder]) -> Sheet:
     """Return a row for each chaotic arm, and beneath it a row for each of its controls."""
     rows = []
-    for chaos, controls in ladders:
-        name = f"{chaos.arm}\n{_design(chaos)}"
-        rows.append([name, "the chaos", _exponent(chaos), f"{chaos.gap:.2f}%", "", "", ""])
-        for control in controls:
-            mean = f"{signed(control.effect)}% ({signed(control.low)} to {signed(control.high)})"
-            measured = [_exponent(control), f"{control.gap:.2f}%", mean]
+    for ladder in ladders:
+        chaos = ladder.chaos
+        rows.append([f"{chaos.arm}\n{_design(chaos)}", "the chaos", *_by_itself(chaos), *[""] * 4])
+        for control in ladder.controls:
+            mean = _with_interval(control.effect, control.low, control.high)
+            valid = _with_interval(control.valid_effect, control.valid_low, control.valid_high)
+            differences = [
+                mean,
+                f"{signed(control.median)}%",
+                valid if ladder.has_penalties else "",
+            ]
             rows.append(
-                ["", control_name(control), *measured, f"{signed(control.median)}%", control.mark]
+                ["", control_name(control), *_by_itself(control), *differences, control.mark]
             )
-    header = ["method", "with", "λ", "gap", "mean difference (interval)", "median difference"]
-    return Sheet(title, [*header, "the chaotic arm is"], rows, _COMPARISONS_NOTES, labels=2)
+    header = [
+        *("method", "with", "λ (range)", "no tour", "gap", "mean difference (interval)"),
+        *("median difference", "on valid tours (interval)", "the chaotic arm is"),
+    ]
+    return Sheet(title, header, rows, _COMPARISONS_NOTES, labels=2)
+
+
+def _by_itself(row: ArmResult) -> list[str]:
+    return [_exponent(row), share_text(row.no_tour_rate), f"{row.gap:.2f}%"]
+
+
+def _with_interval(value: float, low: float, high: float) -> str:
+    if math.isnan(low):
+        return "" if math.isnan(value) else f"{signed(value)}%"
+    return f"{signed(value)}% ({signed(low)} to {signed(high)})"
 
 
 def margins_sheet(ladders: Sequence[Ladder], answers: Sequence[MarginAnswer]) -> Sheet:
@@ -71,7 +102,8 @@ def margins_sheet(ladders: Sequence[Ladder], answers: Sequence[MarginAnswer]) ->
     ]
     lead = (
         "A no rules out a gain as large as the margin, so a smaller margin can turn it into "
-        "undecided. A yes does not depend on the margin."
+        "undecided. A yes needs a lead that exceeds the margin, so a larger margin can do the same "
+        "to a yes."
     )
     header = ["method", "variant", "own margin", *(f"{margin:g}%" for margin in margins)]
     return Sheet("How the answers move with the margin", header, rows, labels=2, lead=(lead,))
@@ -132,4 +164,7 @@ def _instances(row: ArmResult) -> str:
 
 
 def _exponent(row: ArmResult) -> str:
-    return "none" if math.isnan(row.lyapunov) else f"{row.lyapunov:+z.2f}"
+    if math.isnan(row.lyapunov):
+        return "none"
+    median, low, high = (f"{x:+z.2f}" for x in (row.lyapunov, row.lyapunov_low, row.lyapunov_high))
+    return median if low == high else f"{median} ({low} to {high})"

@@ -2,89 +2,46 @@
 
 from collections.abc import Sequence
 
-from chaostsp.reporting.formats.wording import in_prose, unsigned
+from chaostsp.chaos.controls import CONTROLS
+from chaostsp.reporting.formats.wording import in_prose
 from chaostsp.study.results import ArmResult, Ladder
 
-_CONTROLS = {
-    "noise": "random noise",
-    "uniform": "ordinary random numbers",
-    "shuffled": "the map's shuffled numbers",
-    "iaaft": "look-alike random numbers",
-    "graded": "a graded neuron",
-}
-_TWINS = {
-    "chaotic_2opt": "an on/off neuron",
-    "decaying_noise": "a periodic map",
-    "transient_chaos": "weaker self-feedback",
-    "simplex_annealing": "shorter steps",
-}
-"""What each method's twin has in place of the chaos."""
 _NUMBERS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _METHODS = {"simulated_annealing": "annealing", "genetic": "genetic", "ant_colony": "ant colony"}
 
 
 def control_name(control: ArmResult) -> str:
     """Return what the control has in place of the chaos, such as `a periodic map`."""
-    return _TWINS[control.algorithm] if control.rung == "twin" else _CONTROLS[control.rung]
+    return CONTROLS[control.rung].noun_in(control.algorithm)
 
 
 def short_answer(ladder: Ladder) -> str:
-    """Return `Yes`, `No` or `Undecided`, in reply to "does the chaos help?"."""
+    """Return `Yes`, `No` or `Undecided`, in reply to "is the chaos needed?"."""
     return ladder.chaos.answer.capitalize()
-
-
-def reason(ladder: Ladder) -> str:
-    """Return why the arm gets its answer. A yes also says where the median disagrees with it."""
-    sentences = [_deciding_comparison(ladder)]
-    if ladder.chaos.answer == "yes":
-        sentences += [
-            f"That holds for the mean only: on the median instance it does "
-            f"{unsigned(control.median)}% worse than with {control_name(control)}."
-            for control in ladder.controls
-            if control.median > 0
-        ]
-    return " ".join(sentences)
-
-
-def _deciding_comparison(ladder: Ladder) -> str:
-    control = ladder.deciding_control
-    name = control_name(control)
-    size = f"{unsigned(control.effect)}%"
-    if ladder.chaos.answer == "yes":
-        return f"It beats every control. Against the nearest, {name}, it gains {size}."
-    if ladder.chaos.cause == "determinism":
-        return "It beats every control, but these show only that the map's determinism matters."
-    if ladder.chaos.answer == "undecided" and control.mark != "undecided":
-        return "No control that keeps up with it is measured to be free of chaos."
-    if control.mark == "longer":
-        return f"It does {size} worse than with {name}."
-    if control.mark == "matched":
-        return f"A gain of {control.margin:g}% or more over {name} is ruled out."
-    if ladder.chaos.answer == "no":
-        return "With these values it is measured not to be chaotic."
-    return f"The trials neither show nor rule out a gain of {control.margin:g}% over {name}."
 
 
 def headline(main: Sequence[Ladder]) -> str:
     """Return the answer for all the methods together, in a few sentences."""
-    helped, unhelped, undecided = (
+    needed, unneeded, undecided = (
         [ladder.chaos.arm for ladder in main if ladder.chaos.answer == answer]
         for answer in ("yes", "no", "undecided")
     )
-    sentences = [f"The chaos is shown to help in {_number(helped)} of the {_number(main)} methods"]
-    if helped:
-        sentences[0] += f": {in_prose(helped)}"
-    if unhelped:
-        share = "each" if len(unhelped) == len(main) else _number(unhelped)
+    sentences = [
+        f"The chaos is shown to be needed in {_number(needed)} of the {_number(main)} methods"
+    ]
+    if needed:
+        sentences[0] += f", against the controls that were tried: {in_prose(needed)}"
+    if unneeded:
+        share = "each" if len(unneeded) == len(main) else _number(unneeded)
         sentences.append(f"In {share}, a control without chaos does about as well or better")
     if undecided:
-        sentences.append(f"For {in_prose(undecided)} the trials cannot tell")
+        sentences.append(f"For {in_prose(undecided)} the planned trials cannot tell")
     return ". ".join(sentences) + "."
 
 
-def method_sentences(main: Sequence[Ladder]) -> list[str]:
-    """Return the answer and its reason for each method."""
-    return [f"{ladder.chaos.arm}: {short_answer(ladder)}. {reason(ladder)}" for ladder in main]
+def answer_sentences(ladders: Sequence[Ladder]) -> list[str]:
+    """Return the answer and its reason for each arm."""
+    return [f"{ladder.chaos.arm}: {short_answer(ladder)}. {ladder.chaos.why}" for ladder in ladders]
 
 
 def variants_sentence(variants: Sequence[Ladder]) -> str:

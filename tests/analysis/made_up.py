@@ -1,7 +1,10 @@
 """Tables of trials with lengths that a test chooses, and no folder."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from chaostsp.analysis.ladders import find_causes
 from chaostsp.analysis.trials import Group, Provenance, TrialTable
 
 
@@ -44,3 +47,32 @@ def run_across(optimum=None, **arms):
             for label, lengths in zip(arms, row, strict=True)
         ]
     )
+
+
+EXPONENTS = {"mine": 0.4, "noise": -0.1, "twin": -0.04, "graded": -0.02}
+
+
+def ladder_groups(
+    own, instances=1, trials=60, spread=0.3, seed=0, exponents=(), arm="mine", **rungs
+):
+    """Lengths are normal about each arm's gap above an optimum of 100. The rungs are tuned."""
+    rng = np.random.default_rng(seed)
+    ladder = {rung: f"{arm}, {rung}" for rung in rungs}
+    return [
+        group_of(
+            ladder.get(name, arm),
+            rng.normal(100 + gap, spread, trials),
+            f"i{number}",
+            100,
+            ladder=ladder if name == "mine" else {},
+            untuned=(),
+            lyapunov=(EXPONENTS | dict(exponents)).get(name),
+        )
+        for number in range(instances)
+        for name, gap in {"mine": own, **rungs}.items()
+    ]
+
+
+def judged(groups, margin=None, **fields):
+    [result] = find_causes(run_from(replace(group, **fields) for group in groups), margin)
+    return result

@@ -5,37 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from chaostsp.analysis.causes import find_causes
+from chaostsp.analysis.causes import Reason
+from chaostsp.analysis.ladders import find_causes
 from chaostsp.experiment.storage.results import interpreted
-from chaostsp.reporting.run.causes import NO_TOUR_PENALTY, cause_sentence
-from tests.analysis.made_up import group_of, run_from
-
-EXPONENTS = {"mine": 0.4, "noise": -0.1, "twin": -0.04, "graded": -0.02}
-
-
-def ladder_groups(
-    own, instances=1, trials=60, spread=0.3, seed=0, exponents=(), arm="mine", **rungs
-):
-    """Each arm's lengths are normal about its given gap above an optimum of 100."""
-    rng = np.random.default_rng(seed)
-    ladder = {rung: f"{arm}, {rung}" for rung in rungs}
-    return [
-        group_of(
-            ladder.get(name, arm),
-            rng.normal(100 + gap, spread, trials),
-            f"i{number}",
-            100,
-            ladder=ladder if name == "mine" else {},
-            lyapunov=(EXPONENTS | dict(exponents)).get(name),
-        )
-        for number in range(instances)
-        for name, gap in {"mine": own, **rungs}.items()
-    ]
-
-
-def judged(groups, margin=None, **fields):
-    [result] = find_causes(run_from(replace(group, **fields) for group in groups), margin)
-    return result
+from tests.analysis.made_up import group_of, judged, ladder_groups, run_from
 
 
 @pytest.mark.parametrize("instances", [1, 3, 20])
@@ -135,14 +108,51 @@ def test_under_a_budget_of_time_the_verdict_needs_equal_work(iaaft_work, cause):
     ]
     result = judged(groups, seconds=0.1)
     assert result.cause == cause
-    assert ("max_evaluations" in cause_sentence(result)) == (cause == "undecided")
+    assert result.reason.withholds_verdict == (cause == "undecided")
     assert judged(groups, max_evaluations=1010).cause == "determinism"
 
 
-@pytest.mark.parametrize("renumber", [True, False, None])
-def test_a_verdict_on_cities_in_the_files_order_says_so(renumber):
-    result = judged(ladder_groups(5, noise=9, twin=5), renumber=renumber)
-    assert ("renumber" in cause_sentence(result)) == (renumber is False)
+@pytest.mark.parametrize("untuned", [("twin",), ("noise", "twin"), None])
+def test_untuned_controls_can_give_a_no_but_never_a_yes(untuned):
+    beaten = judged(ladder_groups(5, 20, noise=9, twin=8), untuned=untuned)
+    assert (beaten.reason, beaten.cause) == (Reason.CONTROLS_UNTUNED, "unexplained")
+    assert judged(ladder_groups(5, 20, noise=9, twin=5), untuned=untuned).answer == "no"
+
+
+@pytest.mark.parametrize(
+    ("margin", "answer"), [(0.9, "yes"), (0.99, "undecided"), (2, "undecided")]
+)
+def test_a_yes_needs_the_whole_interval_beyond_the_margin(margin, answer):
+    assert judged(ladder_groups(5, 20, noise=9, twin=6), margin).answer == answer
+
+
+@pytest.mark.parametrize("instances", [1, 60])
+def test_a_lead_that_comes_from_a_controls_stalls_is_no_yes(instances):
+    """The twin is as good as the arm, except in a third of the instances or of the trials."""
+    groups = ladder_groups(5, instances, noise=15, twin=5)
+    for number, twin in enumerate(groups[2::3]):
+        stalled = np.arange(60) % 3 == 0 if instances == 1 else np.full(60, number % 3 == 0)
+        twin.lengths[stalled] += 20
+    assert judged(groups).reason is Reason.NOT_IN_THE_MEDIAN
+
+
+@pytest.mark.parametrize(
+    ("exponents", "error", "motion", "reason"),
+    [
+        ([0.3, 0.4, 0.3], 0.05, "chaotic", Reason.BEATS_EVERY_CONTROL),
+        ([0.006, 0.006, 0.006], 0.01, "regular", Reason.NOT_CHAOTIC),
+        ([0.3, 0.3, -0.1], 0.05, "unclear", Reason.CHAOS_UNCLEAR),
+        ([0.3, -0.1, -0.1], 0.05, "unclear", Reason.CHAOS_UNCLEAR),
+        ([0.2, 0.2, 0.2], 0.3, "unclear", Reason.CHAOS_UNCLEAR),
+    ],
+)
+def test_an_arm_is_chaotic_only_beyond_its_error_on_every_instance(
+    exponents, error, motion, reason
+):
+    groups = ladder_groups(5, 3, noise=9, twin=8)
+    groups[::3] = [replace(g, lyapunov=x) for g, x in zip(groups[::3], exponents, strict=True)]
+    result = judged(groups, lyapunov_error=error)
+    assert (result.exponent.motion, result.reason) == (motion, reason)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -158,9 +168,10 @@ def test_the_answer_the_marks_the_intervals_and_the_p_values_never_disagree(seed
         assert (rung.mark == "longer") == (rung.effect.low > 0)
         assert (rung.mark in ("shorter", "longer")) == (rung.p < 0.05)
     assert (result.answer == "no") == ("matched" in marks or "longer" in marks)
-    assert (result.cause in ("chaos", "determinism")) == (set(marks) == {"shorter"})
+    leads = all(max(rung.effect.high, rung.median_of_trials) < -0.5 for rung in result.rungs)
+    assert (result.cause == "chaos") == (result.answer == "yes") == (leads and "twin" in names)
+    assert (result.cause == "determinism") == (set(marks) == {"shorter"} and "iaaft" in names)
     assert (result.cause == "no gain") == (marks[0] in ("matched", "longer"))
-    assert result.arm in cause_sentence(result)
 
 
 def test_among_many_ladders_the_chaos_is_seldom_credited_when_the_twin_is_as_good():
@@ -191,17 +202,19 @@ def test_each_map_of_a_sweep_meets_its_own_surrogates_whatever_its_parameter_is_
 
 
 def test_a_lead_that_comes_from_lost_trials_is_not_passed_off_as_shorter_tours():
-    groups = ladder_groups(5, noise=5, twin=5)
-    assert NO_TOUR_PENALTY not in cause_sentence(judged(groups))
-    groups[1].lengths[::2] = np.nan
+    groups = ladder_groups(5, 20, noise=9, twin=5)
+    for twin in groups[2::3]:
+        twin.lengths[::10] = np.nan
     result = judged(groups)
-    assert result.rungs[0].mark == "shorter"
-    assert NO_TOUR_PENALTY in cause_sentence(result)
+    twin = result.rungs[1]
+    assert (twin.mark, result.reason) == ("shorter", Reason.NOT_ON_VALID_TOURS)
+    assert (result.no_tour_rate, twin.no_tour_rate) == (0, pytest.approx(10))
+    assert twin.valid_effect.low < 0 < twin.valid_effect.high
 
 
 def test_a_method_that_always_fails_gets_no_verdict():
     """All its trials get the same penalty, which must not pass for equally good tours."""
     groups = ladder_groups(np.nan, instances=20, uniform=np.nan, shuffled=np.nan, iaaft=np.nan)
     result = judged(groups)
-    assert "no verdict" in cause_sentence(result)
+    assert result.reason is Reason.NO_TOURS
     assert (result.cause, result.answer) == ("undecided", "undecided")

@@ -234,3 +234,25 @@ def test_arms_are_ranked_only_on_instances_that_they_share():
     assert (ranking.instances, ranking.left_out) == (["x", "y"], ["z"])
     apart = rankings(run_on(a="xy", b="xy", c="uv", d="uv", e="w"))
     assert [[s.arm for s in ranking.standings] for ranking in apart] == [["a", "b"], ["c", "d"]]
+
+
+def false_alarms_from_rare_failures(instances, trials, rate, runs):
+    """Return the share of runs that call an arm better, though its failures cancel its lead.
+
+    Both arms have a mean gap of 5%. A failure counts as 100%, so the first arm's tours are shorter.
+    """
+    rng = np.random.default_rng(0)
+    gap_of_tours = (5 - 100 * rate) / (1 - rate)
+    alarms = 0
+    for _ in range(runs):
+        first, second = (rng.normal(100 + gap, 1, (instances, trials)) for gap in (gap_of_tours, 5))
+        first[rng.random(first.shape) < rate] = np.nan
+        [found] = contrasts(run_across(100, a=first, b=second), [("a", "b")])
+        alarms += found.outcome == "better"
+    return alarms / runs
+
+
+def test_rare_failures_raise_false_alarms_until_a_run_is_large_enough_to_hold_them():
+    """`docs/statistics.md` gives these rates from more runs."""
+    assert false_alarms_from_rare_failures(10, 1, 0.03, runs=60) > 0.5
+    assert false_alarms_from_rare_failures(30, 32, 0.03, runs=60) < 0.15

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 import yaml
 
+from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.core.errors import InputError, InputWarning
 from chaostsp.experiment.execution import exponents as exponents_module
 from chaostsp.experiment.planning.config import load_config
@@ -85,6 +86,20 @@ def test_an_arm_with_a_rungs_label_is_that_rung(plan):
 def test_an_arm_that_only_has_a_rungs_label_is_refused(plan, algorithm, label, params, needed):
     with pytest.raises(InputError, match=needed):
         plan({label: {"algorithm": algorithm, "params": params}}, algorithm=algorithm)
+
+
+@pytest.mark.parametrize(
+    ("written", "untuned"),
+    [
+        ({}, ("noise", "twin", "graded")),
+        ({"neuron": "step"}, ("noise", "twin", "graded")),
+        ({"neuron": "step", "h": 1.3, "R": 1.95}, ("noise", "twin", "graded")),
+        ({"neuron": "step", "h": 1.4}, ("noise", "graded")),
+    ],
+)
+def test_a_rung_is_tuned_only_if_it_sets_a_value_that_it_would_not_have_had(plan, written, untuned):
+    twin = {"mine, twin": {"algorithm": "chaotic_2opt", "params": written}} if written else {}
+    assert plan(twin, algorithm="chaotic_2opt", params={"h": 1.3})[0].untuned == untuned
 
 
 def test_a_written_rung_may_leave_uniform_to_the_default(plan):
@@ -183,7 +198,7 @@ def test_an_exponent_is_measured_again_by_other_code(tmp_path, two_sources, monk
     config = {"instance": "burma14", "trials": 1, "arms": {"mine": arm}}
 
     def stored_after_measuring(exponent):
-        monkeypatch.setattr(exponents_module, "exponent_of", lambda condition: exponent)
+        monkeypatch.setattr(exponents_module, "exponent_of", lambda _: MeasuredExponent(exponent))
         return Runner(tmp_path, jobs=1).run(make_plan(config_from(config, None))).groups[0].lyapunov
 
     assert stored_after_measuring(1.0) == 1.0

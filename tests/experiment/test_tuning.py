@@ -350,6 +350,8 @@ def test_added_controls_are_tuned_alike_and_stay_controls_when_written(folder, t
     expected = [(c.label, c.params | best[c.label], c.ladder) for c in make_plan(config).conditions]
     written = written_conditions(folder, text, best, folder / "tuned.yaml")
     assert [(c.label, c.params, c.ladder) for c in written] == expected
+    assert make_plan(config).conditions[0].untuned == tuple(written[0].ladder)
+    assert written[0].untuned == ()
     again = tuning_problems(load_config(folder / "tuned.yaml"), Effort())
     assert [problem.start for problem in again] == list(best.values())
 

@@ -129,7 +129,8 @@ def test_compare_and_its_records_of_causes_give_the_same_verdict():
     table = sweep_with_ladder()
     rows = read_rows(comparison_csv(table, part="causes"))
     assert [(row["cause"], row["chaos_helps"]) for row in rows] == [("distribution", "no")] * 2
-    assert comparison_report(table).answer == [row["sentence"] for row in rows]
+    answer = [text.replace("\n", " ") for text in comparison_report(table).answer]
+    assert answer == [row["sentence"] for row in rows]
 
 
 @pytest.mark.parametrize("part", ["ranks", "causes"])

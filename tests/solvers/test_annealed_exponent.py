@@ -28,15 +28,15 @@ class NoisyLine:
 
 def exponent(algorithm, instance, **values):
     solver = find_solver(algorithm)
-    return solver.lyapunov(load_instance(instance), solver.parameters(scale=1, **values), 1)
+    return solver.lyapunov(load_instance(instance), solver.parameters(scale=1, **values), 1).value
 
 
 def test_noise_is_not_taken_for_chaos():
-    assert largest_exponent(lambda: NoisyLine(0.5)) == pytest.approx(math.log(0.5), abs=1e-6)
+    assert largest_exponent(lambda: NoisyLine(0.5)).value == pytest.approx(math.log(0.5), abs=1e-6)
 
 
 def test_a_difference_that_vanishes_has_no_finite_exponent():
-    assert largest_exponent(lambda: NoisyLine(0.0)) == -math.inf
+    assert largest_exponent(lambda: NoisyLine(0.0)).value == -math.inf
 
 
 def test_a_net_driven_by_the_full_logistic_map_has_the_maps_exponent():

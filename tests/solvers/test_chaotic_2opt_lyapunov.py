@@ -11,7 +11,7 @@ from tests.reference import chaotic_2opt as reference
 
 
 def exponent(**values):
-    return SOLVER.lyapunov(load_instance("eil51"), SOLVER.parameters(**values), 1)
+    return SOLVER.lyapunov(load_instance("eil51"), SOLVER.parameters(**values), 1).value
 
 
 def growth_between_two_trajectories(instance, params, iterations, distance=1e-10):
@@ -62,3 +62,11 @@ def test_the_graded_neuron_is_not_chaotic_whatever_alpha_the_chaotic_one_has(alp
     """Otherwise the control could not tell the chaos from the graded output."""
     assert exponent(alpha=alpha, iterations=400) > 0.03
     assert exponent(alpha=alpha, iterations=400, neuron="graded") < 0
+
+
+def test_a_graded_neuron_takes_a_width_of_its_own_as_it_is_and_may_then_be_chaotic():
+    narrow = {"iterations": 400, "neuron": "graded", "graded_epsilon": 0.00075}
+    assert exponent(**narrow) == exponent(iterations=400) > 0.03
+    assert exponent(**narrow | {"graded_epsilon": 0.0012}) != exponent(
+        iterations=400, neuron="graded", epsilon=0.0012
+    )

@@ -244,5 +244,5 @@ def test_a_warm_up_compiles_the_crossover_too(monkeypatch):
 )
 def test_only_a_steep_sigmoid_makes_the_neurons_chaotic(params, chaotic):
     """`compare` credits the chaos only if the arm is chaotic and its control is not."""
-    exponent = SOLVER.lyapunov(load_instance("eil51"), SOLVER.parameters(**params), 1)
+    exponent = SOLVER.lyapunov(load_instance("eil51"), SOLVER.parameters(**params), 1).value
     assert exponent > 1 if chaotic else exponent < 0

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from chaostsp.analysis.causes import find_causes
+from chaostsp.analysis.ladders import find_causes
 from chaostsp.study import measuring, words
 from chaostsp.study.publishing import MAIN, VARIANTS, Study, measured_study
 from chaostsp.study.tables import league_grid
@@ -29,6 +29,7 @@ def ladder(label, gaps, spread=0.02, instances=INSTANCES):
             margin=0.05,
             lyapunov=0.3 if arm == label else -0.04,
             ladder=rungs if arm == label else {},
+            untuned=(),
         )
         for instance in instances
         for arm, gap in zip([label, *rungs.values()], gaps, strict=True)
@@ -62,11 +63,20 @@ def test_the_study_only_formats_what_compare_causes_gives(study, tables):
     assert [(row.arm, row.cause) for row, _ in study.main] == expected
 
 
-def test_the_headline_names_each_method_that_is_helped_or_undecided(study):
-    helped, unhelped, undecided = words.headline(study.main).split(". ")
-    assert helped.endswith("decaying_noise")
-    assert "one" in unhelped
-    assert "transient_chaos" in undecided
+def test_the_headline_and_the_sentences_under_it_say_what_was_planted(study):
+    assert study.answer() == [
+        "The chaos is shown to be needed in one of the three methods, against the controls that "
+        "were tried: decaying_noise. In one, a control without chaos does about as well or better. "
+        "For transient_chaos the planned trials cannot tell.",
+        "chaotic_2opt: No. A lead of 0.05% or more over a graded neuron is ruled out.",
+        "decaying_noise: Yes. It leads each control that was tried by more than the margin of "
+        "0.05%, in the mean, in the median and on valid tours alone, though a better control may "
+        "exist.",
+        "transient_chaos: Undecided. The trials neither show a lead over random noise nor rule out "
+        "one of 0.05%.",
+        "Among 4 variants and subsets of the instances, the answer is no for 4, undecided for 0, "
+        "and yes for none.",
+    ]
 
 
 def test_subsets_and_variants_stand_beneath_their_method(study):
@@ -79,7 +89,8 @@ def test_a_wider_margin_can_decide_an_answer_and_never_makes_a_yes(tables):
     answers = measuring.answers_by_margin(tables[MAIN])
     noisy = [answer.answer for answer in answers if answer.arm == "transient_chaos"]
     assert (noisy[0], noisy[-1]) == ("undecided", "no")
-    assert {answer.arm for answer in answers if answer.answer == "yes"} == {"decaying_noise"}
+    yes = {(answer.arm, answer.margin) for answer in answers if answer.answer == "yes"}
+    assert yes == {("decaying_noise", margin) for margin in (0.05, 0.1, 0.2)}
 
 
 def test_the_league_puts_each_difference_under_its_map_and_role():
@@ -99,4 +110,8 @@ def test_the_league_puts_each_difference_under_its_map_and_role():
 
     assert (maps, roles) == (["cat", "tent"], [("genetic", "start"), ("genetic", "all")])
     assert [[round(cell.effect) for cell in row] for row in cells] == [[0, 3], [0, 9]]
+    assert words.league_sentence(measuring.measure_league(run_from(groups))) == (
+        "Of 4 ways to put a map into a method, none gave shorter tours than ordinary random "
+        "numbers, and 2 gave longer ones. In the other 2 no difference was found."
+    )
     assert [[cell.mark == "longer" for cell in row] for row in cells] == [[False, True]] * 2

@@ -47,6 +47,7 @@ def test_the_docs_give_the_answer_of_the_published_tables():
     page = one_line("docs/study.md")
     for sentence in [*published().answer(), league_sentence(published().league)]:
         assert sentence in page
+    assert published().answer()[0] in one_line("README.md")
 
 
 def test_the_published_markdown_is_written_from_the_published_csv_files(tmp_path):

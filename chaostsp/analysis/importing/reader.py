@@ -12,6 +12,7 @@ from chaostsp.analysis.importing.forms import find_results
 from chaostsp.analysis.importing.grid import Column, Grid, name_key
 from chaostsp.analysis.importing.instances import InstanceChecks
 from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.chaos.controls import LADDERS
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.errors import InputError
 from chaostsp.core.limits import MAX_CONDITIONS
@@ -20,8 +21,6 @@ from chaostsp.tsp.catalogue import catalogue
 from chaostsp.tsp.loading import known_name
 from chaostsp.tsp.readers.cells import MAX_MAGNITUDE, says_no_value
 
-_LADDERS = (("uniform", "shuffled", "iaaft"), ("noise", "twin", "graded"))
-"""The rungs that `controls: auto` gives a source and a chaotic dynamics, from the lowest up."""
 _NO_TOUR = re.compile(r"|inf\w*|time.?out|timed out|fail\w*|error|dnf|missing|n\.a\.|<na>|\.", re.I)
 _SAMPLE = 100
 """At most this many unused columns, and this many groups, are searched for a hidden setting."""
@@ -400,7 +399,7 @@ class TrialReader:
         known = {group.label for group in groups if group.ladder}
         ladders = {}
         for arm in (arm for arm in rungs if arm not in known):
-            for order in (order for order in _LADDERS if rungs[arm].keys() & set(order)):
+            for order in (order for order in LADDERS.values() if rungs[arm].keys() & set(order)):
                 needed = order[: max(k + 1 for k, rung in enumerate(order) if rung in rungs[arm])]
                 if missing := [f"`{arm}, {rung}`" for rung in needed if rung not in rungs[arm]]:
                     self._grid.caveats.append(

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
+from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.chaos.portrait import source_exponent
 from chaostsp.core.errors import InputError
 from chaostsp.core.fingerprint import digest, fingerprint
@@ -17,7 +18,7 @@ MEASURED_INSTANCES = 5
 """A method's own dynamics is measured on at most this many of an arm's instances."""
 
 
-def exponent_of(condition: Condition) -> float | None:
+def exponent_of(condition: Condition) -> MeasuredExponent | None:
     """Return the largest Lyapunov exponent of the dynamics and the maps that a condition uses.
 
     That is the largest among the exponents of the method's own dynamics on the condition's
@@ -27,7 +28,7 @@ def exponent_of(condition: Condition) -> float | None:
     with using(condition.plugins):
         solver = find_solver(condition.algorithm)
         params = solver.parameters.model_validate(condition.params)
-        exponents: list[float | None] = []
+        exponents: list[MeasuredExponent] = []
         if solver.lyapunov is not None:
             seed = condition.trial_seed(0)
             exponents.append(solver.lyapunov(condition.instance.for_search, params, seed))
@@ -36,8 +37,9 @@ def exponent_of(condition: Condition) -> float | None:
             in_dynamics = solver.lyapunov and source == solver.parameters.model_fields[name].default
             if source is not None and not in_dynamics:
                 with suppress(InputError):  # A map that diverges has no exponent.
-                    exponents.append(source_exponent(source))
-    return max((x for x in exponents if x is not None and not math.isnan(x)), default=None)
+                    if (value := source_exponent(source)) is not None:
+                        exponents.append(MeasuredExponent(value))
+    return max((found for found in exponents if not math.isnan(found.value)), default=None)
 
 
 def measuring_digests(conditions: list[Condition]) -> dict[str, str]:
@@ -56,8 +58,8 @@ def measuring_digests(conditions: list[Condition]) -> dict[str, str]:
 
 
 def measure_exponents(
-    conditions: list[Condition], known: Mapping[str, float], jobs: int
-) -> dict[str, float]:
+    conditions: list[Condition], known: Mapping[str, MeasuredExponent], jobs: int
+) -> dict[str, MeasuredExponent]:
     """Return the exponents of the arms that have a ladder and of their rungs, by condition key.
 
     Args:

@@ -10,7 +10,8 @@ method whose own dynamics is chaotic, `Solver.controls` lists the rungs, such as
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from chaostsp.chaos.syntax import SURROGATES, parse_source
+from chaostsp.chaos.controls import LADDERS
+from chaostsp.chaos.syntax import parse_source
 from chaostsp.core.errors import InputError, suggestion
 from chaostsp.experiment.planning.config import Arm, Config, InstanceFileKeys, TopLevel
 from chaostsp.experiment.planning.instances import Entry, parse_entry
@@ -43,6 +44,8 @@ class ResolvedArm(NamedTuple):
     """Where the file gives each parameter, so that an error can name its line."""
     ladder: Mapping[str, str] = {}
     """For each rung that `controls: auto` adds, the label of its arm."""
+    untuned: tuple[str, ...] = ()
+    """The rungs to which the config gives no settings of their own."""
 
     @property
     def has_budget(self) -> bool:
@@ -166,13 +169,19 @@ def add_controls(
         rungs = ladders.get(arm.label, {})
         labels = {name: f"{arm.label}, {name}" for name in rungs}
         lowest = next(iter(labels.values()), None)
-        expanded.append(arm._replace(ladder=labels, control=arm.control or lowest))
+        added = []
+        untuned = []
         for name, rung in rungs.items():
             control = _control_arm(arm, labels[name], rung)
-            if control.label in written:
-                _check_written_rung(written[control.label], control, rung, solver_of(arm))
+            own = written.get(control.label)
+            if own is None:
+                added.append(control)
             else:
-                expanded.append(control)
+                _check_written_rung(own, control, rung, solver_of(arm))
+            if own is None or not _has_own_settings(own, control, solver_of(arm)):
+                untuned.append(name)
+        arm = arm._replace(ladder=labels, untuned=tuple(untuned), control=arm.control or lowest)
+        expanded += [arm, *added]
     _check_named_controls(expanded)
     return expanded
 
@@ -212,7 +221,7 @@ def _rungs(arm: ResolvedArm, solver: Solver[Any]) -> dict[str, _Rung]:
                 f"in {arm.algorithm}, {fields[name].default} is part of the dynamics and needs "
                 "other controls than the other maps. Give it an arm of its own.",
             )
-    return {kind: _source_rung(arm, kind, sources, maps) for kind in ("uniform", *SURROGATES)}
+    return {kind: _source_rung(arm, kind, sources, maps) for kind in LADDERS["map"]}
 
 
 def _source_rung(
@@ -297,6 +306,12 @@ def _control_arm(arm: ResolvedArm, label: str, rung: _Rung) -> ResolvedArm:
         control=None,
         controls=None,
     )
+
+
+def _has_own_settings(written: ResolvedArm, control: ResolvedArm, solver: Solver[Any]) -> bool:
+    """Return whether a written rung sets some value that the added rung would not have had."""
+    names = {*written.params, *written.sweep} & solver.parameters.model_fields.keys()
+    return any(_values(written, solver, name) != _values(control, solver, name) for name in names)
 
 
 def _check_written_rung(

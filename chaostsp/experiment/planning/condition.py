@@ -36,6 +36,8 @@ class Condition:
     margin: float | None = None
     ladder: Mapping[str, str] = field(default_factory=dict)
     """For each rung that `controls: auto` added, the label of its arm."""
+    untuned: tuple[str, ...] = ()
+    """The rungs to which the config gives no settings of their own."""
     solve_arguments: tuple[str, ...] = ()
     """The arguments of `chaostsp solve` that name this instance, method and parameters."""
     replays: Mapping[int, str] = field(default_factory=dict)

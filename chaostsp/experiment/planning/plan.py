@@ -129,6 +129,7 @@ class Planner:
                     fits_schedule=arm.has_budget and solver.can_fit_schedule(given),
                     margin=arm.margin,
                     ladder=arm.ladder,
+                    untuned=arm.untuned,
                     solve_arguments=(*listed.arguments, *method),
                 )
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from chaostsp import __version__
+from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.core.errors import InputError
 from chaostsp.core.files import describe, reading, user_path, write_text
 from chaostsp.core.limits import MAX_RESULTS_BYTES
@@ -69,7 +70,7 @@ def stored_run(name: str, out: Path) -> Path | None:
 def write_manifest(
     folder: Path,
     plan: "Plan",
-    exponents: Mapping[str, float],
+    exponents: Mapping[str, MeasuredExponent],
     digests: Mapping[str, str],
     complete: bool,
 ) -> None:
@@ -129,7 +130,10 @@ def _describe_instance(instance: "Instance") -> dict[str, Any]:
     }
 
 
-def _describe(condition: "Condition", exponent: float | None, code: str) -> dict[str, Any]:
+def _describe(
+    condition: "Condition", exponent: MeasuredExponent | None, code: str
+) -> dict[str, Any]:
+    value, error = exponent or (None, 0.0)
     return {
         "key": condition.key,
         "instance": condition.instance.name,
@@ -146,20 +150,22 @@ def _describe(condition: "Condition", exponent: float | None, code: str) -> dict
         "max_evaluations": condition.max_evaluations,
         "margin": condition.margin,
         "ladder": dict(condition.ladder),
+        "untuned": condition.untuned,
         "solve_arguments": condition.solve_arguments,
         "fits_schedule": condition.fits_schedule,
         # JSON has no infinite number.
-        "lyapunov": exponent if exponent is None or math.isfinite(exponent) else str(exponent),
+        "lyapunov": value if value is None or math.isfinite(value) else str(value),
+        "lyapunov_error": error,
         "lyapunov_code": None if exponent is None else code,
     }
 
 
 def stored_exponents(
     manifest: dict[str, Any] | None, digests: Mapping[str, str]
-) -> dict[str, float]:
+) -> dict[str, MeasuredExponent]:
     """Return, by condition key, the stored exponents that code with these digests measured."""
     return {
-        c["key"]: float(c["lyapunov"])
+        c["key"]: MeasuredExponent(float(c["lyapunov"]), c["lyapunov_error"])
         for c in (manifest["conditions"] if manifest else [])
         if c.get("lyapunov_code") and c["lyapunov_code"] == digests.get(c["key"])
     }

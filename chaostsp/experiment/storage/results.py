@@ -34,7 +34,7 @@ _CURVE_COLUMNS = {"seconds": "curve", "iterations": "trace", "evaluations": "eva
 """The store's column that holds the curves over each axis."""
 _SETTINGS = (
     *("algorithm", "params", "point", "renumber", "seconds", "max_evaluations", "fits_schedule"),
-    *("margin", "control", "ladder", "key", "solve_arguments"),
+    *("margin", "control", "ladder", "untuned", "lyapunov_error", "key", "solve_arguments"),
 )
 """The fields of a `Group` that the manifest holds. Earlier formats lack some of them."""
 _RUNGS_ADDED_IN_0_3 = {"chaotic_2opt": "graded"}

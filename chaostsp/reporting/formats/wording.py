@@ -31,6 +31,11 @@ def unsigned(value: float, least: int = 2) -> str:
     return f"{abs(value):.{decimals(value, least)}f}"
 
 
+def share_text(per_cent: float) -> str:
+    """Write a share such as `3.1%`. Only a share that is exactly zero is written as `0%`."""
+    return f"{unsigned(per_cent, 1)}%" if per_cent else "0%"
+
+
 def named(arm: str) -> str:
     """Return an arm's name for a sentence, in quotes if it could be taken for a list."""
     outside_brackets = re.sub(r"\(.*\)", "", arm)

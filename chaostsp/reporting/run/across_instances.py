@@ -17,6 +17,7 @@ from chaostsp.reporting.formats.wording import (
     p_cell,
     p_text,
     rounded_up,
+    share_text,
     unsigned,
 )
 
@@ -27,6 +28,7 @@ _COLUMNS = (
     *("arm", "mean_rank", "mean_gap", "wins", "ties", "losses", "instances", "friedman_p"),
     *("against", "outcome", "difference", "difference_low", "difference_high", "difference_p"),
     *("margin", "instances_needed", "ranking", "difference_median"),
+    *("no_tour_rate", "valid_gap"),
 )
 
 
@@ -50,6 +52,8 @@ def ranking_answer(ranking: Ranking) -> str:
         sentences += _relations(ranking, arm, contrasts)
         contrasts = [found for found in contrasts if arm not in (found.arm, found.against)]
     sentences.append(_leader(ranking))
+    if ranking.has_penalties:
+        sentences.append(_trials_without_a_tour(ranking))
     scope = f"On these {count} instances" if ranking.on_these_alone else f"Across {count} instances"
     sentences[0] = f"{scope}, {sentences[0]}"
     if ranking.contrasts and all(found.too_few for found in ranking.contrasts):
@@ -73,6 +77,15 @@ def _leader(ranking: Ranking) -> str:
     return (
         f"{leaders[0]} has the best mean rank, and ends {unsigned(first.mean_gap)}% "
         f"{'below' if first.mean_gap < 0 else 'above'} {known} on average."
+    )
+
+
+def _trials_without_a_tour(ranking: Ranking) -> str:
+    rates = sorted(ranking.no_tour_rates.items(), key=lambda item: -item[1])
+    shares = [f"{share_text(rate)} for {named(arm)}" for arm, rate in rates if rate]
+    return (
+        "A mean gap counts a trial without a tour as 100% or more, and the share of such trials is "
+        f"{in_prose(shares, _MOST_RIVALS_NAMED)}."
     )
 
 
@@ -146,6 +159,10 @@ def standings_sheet(title: str, ranking: Ranking, most: int | None = None) -> Sh
                 *map(str, (standing.wins, standing.ties, standing.losses)),
             ]
         )
+        if ranking.has_penalties:
+            valid_gap = ranking.valid_gaps[standing.arm]
+            rows[-1].append(unsigned(ranking.no_tour_rates[standing.arm], 1))
+            rows[-1].append("–" if math.isnan(valid_gap) else f"{valid_gap:z.2f}")
     verdict = "differ" if ranking.friedman.p < LEVEL else "are not shown to differ"
     notes = [
         "Rank 1 is the shortest mean on an instance, and a gap is the per cent above its optimum. "
@@ -157,11 +174,15 @@ def standings_sheet(title: str, ranking: Ranking, most: int | None = None) -> Sh
     if ranking.without_optimum:
         unknown = counted(len(ranking.without_optimum), "instance")
         notes.append(f"On {unknown} with no known optimum, gaps are to the run's best.")
+    header = ["arm", "mean rank", "mean gap %", "wins", "ties", "losses"]
     if ranking.has_penalties:
-        notes.append("A trial with no tour counts as a gap of 100% or more, worse than any tour.")
+        header = ["arm", "mean\nrank", "mean\ngap %", *header[3:], "no\ntour %", "valid\ngap %"]
+        notes.append(
+            "A trial with no tour counts as a gap of 100% or more, worse than any tour. The valid "
+            "gap leaves such trials out."
+        )
     if ranking.left_out:
         notes.append(f"The ranks leave out {in_prose(ranking.left_out)}, which not every arm has.")
-    header = ["arm", "mean rank", "mean gap %", "wins", "ties", "losses"]
     return Sheet(title, header, rows, tuple(notes), numeric=True)
 
 
@@ -232,5 +253,6 @@ def ranking_records(rankings: Sequence[Ranking]) -> Records:
                 test += [found.margin, found.needed]
                 median = found.median
             friedman_p = ranking.friedman.p
-            rows.append([*standing, len(ranking.instances), friedman_p, *test, number, median])
+            row = [*standing, len(ranking.instances), friedman_p, *test, number, median]
+            rows.append([*row, ranking.no_tour_rates[arm], ranking.valid_gaps[arm]])
     return Records(_COLUMNS, rows)

@@ -4,9 +4,10 @@ import warnings
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from chaostsp.analysis.causes import WORK_TOLERANCE, LadderResult, find_causes
+from chaostsp.analysis.causes import LadderResult
 from chaostsp.analysis.comparison import Comparison, compare, instance_pairs
 from chaostsp.analysis.contrast import Contrast
+from chaostsp.analysis.ladders import WORK_TOLERANCE, find_causes
 from chaostsp.analysis.ranking import Ranking, rankings
 from chaostsp.analysis.summary import winners
 from chaostsp.analysis.trials import TrialTable
@@ -14,7 +15,7 @@ from chaostsp.core.errors import InputError, InputWarning
 from chaostsp.reporting.formats.records import Records
 from chaostsp.reporting.formats.sheet import Sheet
 from chaostsp.reporting.formats.wording import in_prose, named
-from chaostsp.reporting.run import across_instances, causes, each_instance
+from chaostsp.reporting.run import across_instances, causes, each_instance, verdict
 
 Part = Literal["all", "ranks", "causes"]
 """What to show: everything, only what holds across instances, or only the ladders' verdicts."""
@@ -95,7 +96,7 @@ def comparison_records(
         return causes.cause_records(_required_causes(table, margin))
     for ladder in find_causes(table, margin):
         if not ladder.equal_work:  # These rows would otherwise pass for a verdict on the ladder.
-            warnings.warn(causes.cause_finding(ladder), InputWarning, stacklevel=1)
+            warnings.warn(verdict.cause_finding(ladder), InputWarning, stacklevel=1)
     if part == "ranks":
         ranked = rankings(table, baseline, margin)
         _require_ranks(table, ranked)
@@ -115,7 +116,7 @@ def _caveats(table: TrialTable) -> list[str]:
     """Return what a reader must know before trusting any verdict on these trials."""
     found = table.warnings()
     if any(group.renumber is False for group in table.groups):
-        found.append(causes.NOT_RENUMBERED)
+        found.append(verdict.NOT_RENUMBERED)
     is_imported = any(group.is_imported for group in table.groups)
     budgets_differ = any(
         len({group.max_evaluations for group in groups}) > 1
@@ -124,7 +125,7 @@ def _caveats(table: TrialTable) -> list[str]:
     if (is_imported or budgets_differ) and (unequal := _unequal_evaluations(table)):
         found.append(unequal)
     elif is_imported and not all(group.mean_evaluations > 0 for group in table.groups):
-        found.append(causes.BUDGETS_UNKNOWN)
+        found.append(verdict.BUDGETS_UNKNOWN)
     return found
 
 
@@ -170,10 +171,10 @@ def _require_ranks(table: TrialTable, ranked: list[Ranking]) -> None:
 def _ladders_report(
     table: TrialTable, ladders: list[LadderResult], one_screen: bool
 ) -> ComparisonReport:
-    answer = [causes.cause_finding(ladder) for ladder in ladders]
+    answer = [verdict.cause_finding(ladder, between="\n") for ladder in ladders]
     if len(ladders) > _SCREEN_LADDERS:
         too_many = one_screen and len(ladders) > _SCREEN_VERDICTS
-        answer = [causes.answer_tally(ladders), *([] if too_many else answer)]
+        answer = [verdict.answer_tally(ladders), *([] if too_many else answer)]
     overview = [causes.overview_sheet(table.name, ladders)] if len(ladders) > 1 else []
     if one_screen and len(ladders) > _SCREEN_LADDERS:
         note = "compare --causes shows each arm against each of its controls."

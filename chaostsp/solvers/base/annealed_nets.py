@@ -15,6 +15,7 @@ from typing import Literal, Protocol
 
 import numpy as np
 
+from chaostsp.chaos.exponent import MeasuredExponent, mean_growth
 from chaostsp.core.arrays import Floats
 from chaostsp.core.portable import log
 from chaostsp.core.rng import new_rng, uniform
@@ -80,7 +81,7 @@ class HeldSystem(Protocol):
         """Take one step, with the annealed parameter between its end (0) and its start (1)."""
 
 
-def largest_exponent(new_system: Callable[[], HeldSystem]) -> float:
+def largest_exponent(new_system: Callable[[], HeldSystem]) -> MeasuredExponent:
     """Return the largest Lyapunov exponent over the stages of the schedule.
 
     Args:
@@ -94,7 +95,9 @@ def largest_exponent(new_system: Callable[[], HeldSystem]) -> float:
     return max(exponent_at(system, shadow, heat, _STEPS_A_STAGE) for heat in _HEATS)
 
 
-def exponent_at(system: HeldSystem, shadow: HeldSystem, heat: float, steps: int) -> float:
+def exponent_at(
+    system: HeldSystem, shadow: HeldSystem, heat: float, steps: int
+) -> MeasuredExponent:
     """Return the Lyapunov exponent at one stage, measured over the last half of the steps.
 
     A second copy runs beside the first, and is drawn back to a tiny distance after every step
@@ -127,7 +130,7 @@ def exponent_at(system: HeldSystem, shadow: HeldSystem, heat: float, steps: int)
             growths.append(-math.inf)
             gap = first_direction
             size = _length(gap)
-    return float(np.mean(growths[steps // 2 :]))
+    return mean_growth(growths[steps // 2 :])
 
 
 def _length(vector: Floats) -> float:

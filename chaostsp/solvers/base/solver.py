@@ -13,6 +13,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.errors import RunError
 from chaostsp.core.limits import MAX_MATRIX_CITIES
@@ -157,7 +158,7 @@ class Solver(ABC, Generic[P]):
     The control `noise` replaces the chaos with random noise, and `twin` removes the chaos and adds
     no noise. Together with the method itself, the controls form its "ladder".
     """
-    lyapunov: Callable[[Instance, P, int], float] | None = None
+    lyapunov: Callable[[Instance, P, int], MeasuredExponent] | None = None
     """Measures the dynamics' largest Lyapunov exponent, given an instance, parameters and seed."""
 
     @abstractmethod

@@ -13,11 +13,11 @@ The exponent says nothing of finite changes. One that is large enough to alter a
 kind of neuron on another path.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from chaostsp.chaos.exponent import MeasuredExponent, mean_growth
 from chaostsp.core.arrays import Floats
 from chaostsp.core.compiling.jit import hot, inline
 from chaostsp.core.portable import log
@@ -48,7 +48,9 @@ class States(NamedTuple):
     column_sum: Floats
 
 
-def largest_exponent(instance: Instance, params: Chaotic2OptParameters, seed: int) -> float:
+def largest_exponent(
+    instance: Instance, params: Chaotic2OptParameters, seed: int
+) -> MeasuredExponent:
     """Measure how fast the net stretches a small difference in its states.
 
     Args:
@@ -62,8 +64,7 @@ def largest_exponent(instance: Instance, params: Chaotic2OptParameters, seed: in
         the difference vanishes altogether.
     """
     growth = log_growth(instance, params, seed, min(params.iterations, MAX_ITERATIONS))
-    settled = growth[len(growth) // 5 :]
-    return math.fsum(settled) / len(settled)
+    return mean_growth(growth[len(growth) // 5 :].tolist())
 
 
 def log_growth(

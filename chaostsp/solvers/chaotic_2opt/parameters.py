@@ -19,7 +19,7 @@ Z_LIMIT = 5.0
 _MARGIN = 0.01
 """The margin for rounding in `Constants.silent`, in units of ε."""
 _GRADED_WIDTH = 1 / 9
-"""The graded neuron's ε is at least α times this. The net stops being chaotic near ε = α/10."""
+"""By default, the graded neuron's ε is at least α times this. Chaos ends near ε = α/10."""
 
 AUTO_EDGES = 22.0
 """`scale: auto` is this many typical edges of a good tour. The number is fitted."""
@@ -53,6 +53,8 @@ class Chaotic2OptParameters(Parameters):
     """Weight of the gain."""
     epsilon: Positive = 0.00075
     """Width of the sigmoid. The graded neuron raises it to α/9, and the step neuron has none."""
+    graded_epsilon: Positive | None = None
+    """Width of the graded neuron's sigmoid, taken as it is; null for epsilon raised to α/9."""
     polish: bool = False
     """After each iteration, run 2-opt on a copy of the tour."""
     stop_at_optimum: bool = False
@@ -86,7 +88,7 @@ def constants(instance: Instance, params: Chaotic2OptParameters) -> Constants:
     h = params.h / resolve_scale(instance, params.scale)
     epsilon = params.epsilon
     if params.neuron == "graded":
-        epsilon = max(epsilon, _GRADED_WIDTH * params.alpha)
+        epsilon = params.graded_epsilon or max(epsilon, _GRADED_WIDTH * params.alpha)
     steepness = 1 / epsilon
     step = params.neuron == "step"
     rounding = 1e-12 * h * float(np.abs(instance.matrix).max()) + 1e-6 * params.C

@@ -13,6 +13,7 @@ import math
 
 import numpy as np
 
+from chaostsp.chaos.exponent import MeasuredExponent, mean_growth
 from chaostsp.core.arrays import Floats
 from chaostsp.core.compiling.jit import hot
 from chaostsp.core.portable import log
@@ -36,16 +37,18 @@ _SWEEPS = 40
 """The first half of these sweeps only lets the neurons and the tangent settle."""
 
 
-def largest_exponent(instance: Instance, params: ChaoticSearchParameters, seed: int) -> float:
+def largest_exponent(
+    instance: Instance, params: ChaoticSearchParameters, seed: int
+) -> MeasuredExponent:
     """Return the logarithm of a small difference's growth in one sweep.
 
     It is measured with β at the start and at the end of a cycle, and the larger value is returned.
     It is −∞ for the random neuron, and NaN for three cities or fewer, which leave no choice.
     """
     if params.neuron == "random":
-        return -math.inf
+        return MeasuredExponent(-math.inf)
     if instance.size <= 3:
-        return math.nan
+        return MeasuredExponent(math.nan)
     monitor = new_monitor()
     graph = new_graph(new_space(instance), params.neighbours, monitor)
     assert graph is not None
@@ -56,7 +59,7 @@ def largest_exponent(instance: Instance, params: ChaoticSearchParameters, seed: 
     unit = mean_edge(instance.distances(order, np.roll(order, -1)))
     neurons = new_neurons(instance.size, params, searcher.rng)
 
-    def exponent_at(beta: float) -> float:
+    def exponent_at(beta: float) -> MeasuredExponent:
         tour = new_tour(order, False)
         tangent = np.ones(instance.size)
         growths = []
@@ -64,10 +67,10 @@ def largest_exponent(instance: Instance, params: ChaoticSearchParameters, seed: 
             _sweep(neurons, graph, tour, params.episode, beta / unit, tangent, monitor)
             size = float(np.abs(tangent).max())
             if size == 0:
-                return -math.inf
+                return MeasuredExponent(-math.inf)
             growths.append(log(size))
             tangent /= size
-        return math.fsum(growths[_SWEEPS // 2 :]) / (_SWEEPS // 2)
+        return mean_growth(growths[_SWEEPS // 2 :])
 
     return max(exponent_at(params.beta_start), exponent_at(params.beta_end))
 

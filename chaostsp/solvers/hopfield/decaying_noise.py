@@ -20,6 +20,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.chaos.sources import open_stream
 from chaostsp.chaos.stream import UNIFORM, Stream, draw_from
 from chaostsp.core.arrays import Floats
@@ -162,7 +163,7 @@ def energy(d: Floats, v: Floats, A: float, B: float) -> float:
     return float(A / 2 * violation + B / 2 * length)
 
 
-def lyapunov(instance: Instance, params: DecayingNoiseParameters, seed: int) -> float:
+def lyapunov(instance: Instance, params: DecayingNoiseParameters, seed: int) -> MeasuredExponent:
     """Return the largest Lyapunov exponent of the net and its map, with `a` fixed at each stage.
 
     Any other source counts as noise from outside, and the exponent is then the net's alone.

@@ -14,6 +14,7 @@ equations nor their constants, so the constants rest on the fit to Table 4. See 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.core.arrays import Floats
 from chaostsp.core.compiling.jit import hot, inline
 from chaostsp.core.rng import Rng
@@ -125,7 +126,7 @@ def final_net(
     return net
 
 
-def lyapunov(instance: Instance, params: TransientChaosParameters, seed: int) -> float:
+def lyapunov(instance: Instance, params: TransientChaosParameters, seed: int) -> MeasuredExponent:
     """Return the net's largest Lyapunov exponent, with the self-feedback z held at each stage."""
     return largest_exponent(lambda: _HeldNet(instance, params, seed))
 

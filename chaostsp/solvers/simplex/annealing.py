@@ -15,6 +15,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.core.arrays import Floats
 from chaostsp.core.compiling.jit import hot, inline
 from chaostsp.core.portable import log
@@ -123,7 +124,7 @@ def passing_points(instance: Instance, params: SimplexParameters, seed: int) -> 
     return Trajectory(trajectory.delta_t[:steps], trajectory.x[:steps])
 
 
-def lyapunov(instance: Instance, params: SimplexParameters, seed: int) -> float:
+def lyapunov(instance: Instance, params: SimplexParameters, seed: int) -> MeasuredExponent:
     """Return the map's largest Lyapunov exponent, with ΔT held at each stage and no threshold."""
     return largest_exponent(lambda: HeldMap(instance, params, seed))
 
@@ -169,7 +170,7 @@ def lyapunov_exponent(
     """Return the largest exponent of `orbit`, per step, over the last half of the steps."""
     system = _held_at(instance, params, delta_t, seed)
     shadow = _held_at(instance, params, delta_t, seed)
-    return exponent_at(system, shadow, heat=1.0, steps=steps)
+    return exponent_at(system, shadow, heat=1.0, steps=steps).value
 
 
 def _held_at(instance: Instance, params: SimplexParameters, delta_t: float, seed: int) -> HeldMap:
