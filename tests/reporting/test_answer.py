@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from chaostsp.analysis.comparison import compare
 from chaostsp.reporting.run.comparison import comparison_records, comparison_report
+from chaostsp.reporting.run.each_instance import tally
 from tests.analysis.made_up import run_across, run_from, run_of
 from tests.reporting.planted import SPREAD, with_fields, with_lost_trials
 
@@ -167,3 +169,18 @@ def test_the_ranks_show_the_trials_without_a_tour_apart_from_the_lengths():
     assert [row[-2:] for row in standings.rows] == [["0.0", "102.00"], ["10.0", "100.00"]]
     frame = comparison_records(table, part="ranks").to_frame()
     assert [*frame["no_tour_rate"], *frame["valid_gap"]] == pytest.approx([0, 10, 102, 100])
+
+
+def test_a_long_list_of_better_arms_is_cut_short_with_their_number():
+    table = across(12, worst=9, **{f"a{k}": k for k in range(6)})
+    assert "\nThat holds for 2 more of the arms.\n" in comparison_report(table, "worst").answer[0]
+
+
+def test_the_tally_names_each_outcome_and_counts_it():
+    outcomes = ["mixed", *["equivalent"] * 2, *["no difference found"] * 3, *["too few trials"] * 4]
+    [pair] = compare(run_of(a=[1], b=[2]))
+    assert tally([replace(pair, outcome=outcome) for outcome in outcomes]) == (
+        "Of all 10 comparisons, the evidence is mixed in 1, the two arms are equivalent in 2, no "
+        "difference was found in 3 and the trials are too few to decide in 4. It takes at least 4 "
+        "trials of each arm to decide one."
+    )

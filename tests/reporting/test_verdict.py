@@ -259,3 +259,9 @@ def test_the_sheets_and_the_records_show_lost_trials_apart_and_the_range_of_the_
     assert (row.no_tour_rate, row.rung_no_tour_rate, row.valid_difference) == pytest.approx(
         (0, 10, 1)
     )
+
+
+def test_the_title_of_a_ladder_says_if_its_work_was_unequal():
+    [fair], [unfair] = (ladder_sheets([judged(groups)]) for groups in (TIMED, HALF_THE_WORK))
+    assert fair.title == "mine against its controls (its λ is 0.400)"
+    assert unfair.title == f"{fair.title}, which may have done more or less work"
