@@ -8,7 +8,7 @@ description: "Made afterwards: Chen and Aihara's net against better controls"
 seed: 8
 renumber: true
 algorithm: transient_chaos
-instances: [{generate: uniform, cities: 50, count: 128, seed: 16}]
+instances: [{generate: uniform, cities: 50, count: 96, seed: 16}]
 trials: 32
 margin: 1
 arms:
