@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from chaostsp.api import causes, compare, plot, run_config, solve, table
+    from chaostsp.chaos.drawing import drawing_from
     from chaostsp.chaos.generator import generator
     from chaostsp.chaos.maps import chaotic_map
     from chaostsp.chaos.sources import numbers
@@ -28,6 +29,7 @@ __all__ = [
     "causes",
     "chaotic_map",
     "compare",
+    "drawing_from",
     "generator",
     "load_instance",
     "numbers",
@@ -46,6 +48,7 @@ _HOMES = {
     "causes": "api",
     "chaotic_map": "chaos.maps",
     "compare": "api",
+    "drawing_from": "chaos.drawing",
     "generator": "chaos.generator",
     "load_instance": "tsp.loading",
     "numbers": "chaos.sources",

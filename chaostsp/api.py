@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -16,11 +16,8 @@ from chaostsp.experiment.planning.python_values import (
     real_number,
     whole_number,
 )
-from chaostsp.experiment.single import Request, Solution, search_once
+from chaostsp.experiment.single import Request, Solution, method_for_solve, search_once
 from chaostsp.reporting.progress import progress_in_python
-from chaostsp.solvers.base.solver import Solver
-from chaostsp.solvers.registry import find_solver
-from chaostsp.solvers.user_method import user_solver
 from chaostsp.tsp.loading import load_instance
 
 if TYPE_CHECKING:
@@ -38,7 +35,7 @@ def solve(
     algorithm: str | Callable[..., Any] = "chaotic_search",
     *,
     params: Mapping[str, Any] | None = None,
-    seed: int = 1,
+    seed: int | None = None,
     seconds: float | None = None,
     steps: int | None = None,
     jobs: int = 1,
@@ -50,7 +47,8 @@ def solve(
         instance: An `Instance`, or anything that `load_instance` takes.
         algorithm: A built-in method's name, `"file.py:name"`, or a function.
         params: The method's parameters. A `source` may be a function.
-        seed: The seed of the random numbers.
+        seed: The seed of the random numbers, which is 1 by default. Only if you give it are the
+            global `random` and `np.random` seeded for your own method, and put back afterwards.
         seconds: Search for this much elapsed time, not counting compilation. A method with a
             schedule fits it to this time, and one that ends early starts again.
         steps: Stop after this many steps.
@@ -69,27 +67,21 @@ def solve(
         >>> solve("eil51").length
         426.0
     """
-    solver: Solver[Any]
-    if callable(algorithm):
-        name = getattr(algorithm, "__name__", "the method")
-        solver = user_solver(algorithm)
-    elif isinstance(algorithm, str):
-        name = algorithm
-        solver = find_solver(algorithm)
-    else:
+    if not (callable(algorithm) or isinstance(algorithm, str)):
         raise InputError(f"algorithm must be a name or a function, not {algorithm!r}")
-    request = Request(
-        load_instance(instance),
-        name,
-        solver,
-        plain_values({} if params is None else params, "params"),
-        seed=whole_number(seed, "seed"),
-        seconds=None if seconds is None else real_number(seconds, "seconds"),
-        steps=None if steps is None else whole_number(steps, "steps"),
-        jobs=whole_number(jobs, "jobs"),
-        max_evaluations=max_evaluations,
-    )
-    return search_once(request)
+    with method_for_solve(algorithm, seeds_globals=seed is not None) as solver:
+        request = Request(
+            load_instance(instance),
+            getattr(algorithm, "__name__", "the method") if callable(algorithm) else algorithm,
+            solver,
+            plain_values({} if params is None else params, "params"),
+            seed=1 if seed is None else whole_number(seed, "seed"),
+            seconds=None if seconds is None else real_number(seconds, "seconds"),
+            steps=None if steps is None else whole_number(steps, "steps"),
+            jobs=whole_number(jobs, "jobs"),
+            max_evaluations=max_evaluations,
+        )
+        return search_once(request)
 
 
 def run_config(
@@ -99,6 +91,7 @@ def run_config(
     out: str | Path = "results",
     jobs: int | None = None,
     scheduler: str | None = None,
+    rerun: str | Sequence[str] = (),
 ) -> "pd.DataFrame":
     """Run an experiment, as `chaostsp run` does. Stored trials are not run again.
 
@@ -112,6 +105,7 @@ def run_config(
         out: The folder for results. The run goes to `<out>/runs/<name>`.
         jobs: Worker processes; by default, one for each core.
         scheduler: The address of a Dask scheduler to run the trials on.
+        rerun: The labels of arms whose trials are run again, whatever is stored.
 
     Returns:
         A DataFrame with a row for each trial and the columns of `trials.csv`. You may filter it,
@@ -132,7 +126,7 @@ def run_config(
     from chaostsp.experiment.storage.snapshot import SNAPSHOT, take_snapshot
 
     runner = _runner(out, jobs, scheduler)
-    run = _run(runner, config, overrides)
+    run = _run(runner, config, overrides, [rerun] if isinstance(rerun, str) else rerun)
     header, *rows = trial_rows(run)
     frame = pd.DataFrame(rows, columns=list(header)).astype({"length": float})
     frame.attrs["run"] = str(run.folder.resolve())
@@ -299,13 +293,16 @@ def _runner(out: str | Path, jobs: int | None, scheduler: str | None = None) -> 
 
 
 def _run(
-    runner: "Runner", config: ConfigLike, overrides: Mapping[str, Any] | None = None
+    runner: "Runner",
+    config: ConfigLike,
+    overrides: Mapping[str, Any] | None = None,
+    rerun: Sequence[str] = (),
 ) -> "TrialTable":
     """Run a config's missing trials. An interrupt still ends the caller's code, but in one line."""
     from chaostsp.experiment.planning.plan import make_plan
 
     with suppress(KeyboardInterrupt):
-        return runner.run(make_plan(config_from(config, overrides)))
+        return runner.run(make_plan(config_from(config, overrides)), rerun)
     line = "Interrupted. The finished trials were kept, and the same call goes on from there."
     interrupt = KeyboardInterrupt(line)
     vars(interrupt)["_render_traceback_"] = lambda: [line]  # what IPython shows for a traceback

@@ -22,15 +22,15 @@ The second is the cause of the arm's gain over plain randomness, if it has one:
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 from chaostsp.analysis.contrast import SamplingUnit
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.statistics import Estimate
-from chaostsp.analysis.trials import Group
 from chaostsp.chaos.controls import CONTROLS, Control
 from chaostsp.chaos.exponent import Motion
 
@@ -44,6 +44,7 @@ Answer = Literal["yes", "no", "undecided"]
 class Reason(StrEnum):
     """Why an arm gets its answer. If several reasons apply, the first of them is given."""
 
+    MAP_UNUSED = auto()
     WORK_UNKNOWN = auto()
     UNEQUAL_WORK = auto()
     NOT_CHAOTIC = auto()
@@ -73,7 +74,12 @@ class Reason(StrEnum):
     @property
     def withholds_verdict(self) -> bool:
         """Whether the comparisons themselves mean nothing, so that none of them is reported."""
-        return self in (Reason.WORK_UNKNOWN, Reason.UNEQUAL_WORK, Reason.NO_TOURS)
+        return self in (
+            Reason.MAP_UNUSED,
+            Reason.WORK_UNKNOWN,
+            Reason.UNEQUAL_WORK,
+            Reason.NO_TOURS,
+        )
 
 
 class Exponent(NamedTuple):
@@ -172,6 +178,10 @@ class LadderResult:
     """The level of the intervals, such as 0.95."""
     has_tours: bool = True
     """Whether the arm or plain randomness found any tour. If not, there is nothing to compare."""
+    uses_no_map: bool = False
+    """Whether the arm is a user's method that drew no number from the maps that it was given."""
+    doubts: Sequence[str] = ()
+    """What watching has shown to be wrong with the trials of the arm or of its rungs."""
 
     @property
     def arm(self) -> str:
@@ -207,6 +217,8 @@ class LadderResult:
     def _obstacles(self) -> Iterator[Verdict]:
         """Yield everything that stands in the way of a yes, in the order of `Reason`."""
         nearest = self._nearest_rung
+        if self.uses_no_map:
+            yield Verdict(Reason.MAP_UNUSED, nearest)
         if not self.equal_work:
             if not all(rung.work > 0 for rung in self.rungs):
                 yield Verdict(Reason.WORK_UNKNOWN, nearest)

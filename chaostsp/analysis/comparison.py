@@ -14,10 +14,11 @@ import numpy as np
 
 from chaostsp.analysis import exact, significance
 from chaostsp.analysis.contrast import TRIALS_FOR_EQUIVALENCE
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.pairs import Pairing, margin_between
 from chaostsp.analysis.significance import Test
 from chaostsp.analysis.statistics import Estimate, optimal, variance, without_nan
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputError
 
 TestedMeasure = Literal["length", "superiority", "optimal", "valid"]

@@ -8,7 +8,8 @@ from numbers import Real
 import numpy as np
 
 from chaostsp.analysis.gaps import Reference
-from chaostsp.analysis.trials import Axis, Group, TrialTable
+from chaostsp.analysis.groups import Axis, Group
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.arrays import Floats
 from chaostsp.core.errors import InputError
 

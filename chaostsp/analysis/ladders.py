@@ -16,9 +16,11 @@ import numpy as np
 from chaostsp.analysis import significance
 from chaostsp.analysis.causes import Exponent, LadderResult, Mark, RungResult
 from chaostsp.analysis.contrast import Differences, SamplingUnit, choose_sample
+from chaostsp.analysis.doubts import doubts_about, uses_no_map
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.pairs import rungs_of
 from chaostsp.analysis.statistics import TAIL, Estimate
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.chaos.exponent import MeasuredExponent
 
 WORK_TOLERANCE = 0.05
@@ -129,6 +131,10 @@ def _judge(
         sample=sample,
         confidence=1 - 2 * tail,
         has_tours=Differences(table, group.arm, plain, instances).has_tours(),
+        uses_no_map=uses_no_map(own_groups),
+        doubts=doubts_about(
+            table.by_arm[arm][name] for arm in (group.arm, *rungs.values()) for name in instances
+        ),
     )
 
 

@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterable, Iterator
 from numbers import Real
 
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.groups import Group
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputError, suggestion
 
 DEFAULT_MARGIN = 0.5

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from chaostsp.analysis.gaps import Reference
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.statistics import Estimate, mean, optimal, rate, variance, without_nan
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.arrays import Floats
 
 _UNKNOWN = Estimate(math.nan)

@@ -11,7 +11,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from types import SimpleNamespace
-from typing import Any, NoReturn, SupportsIndex
+from typing import Any, ClassVar, NoReturn, SupportsIndex
 
 import cloudpickle
 import numpy as np
@@ -68,6 +68,9 @@ def _whole_seed(seed: Any) -> int:
 
 class SourceGenerator(np.random.Generator):
     """The generator that `generator` returns. Its methods take the same arguments as NumPy's."""
+
+    refused: ClassVar[set[str]] = set()
+    """The names of the methods that cannot be served."""
 
     def __init__(self, cursor: Cursor, spawned: int = 0) -> None:
         # NumPy requires a bit generator, and acquires its lock before every draw. Our lock raises
@@ -302,6 +305,8 @@ def _by_inversion(name: str, quantile: Callable[..., Any]) -> Callable[..., Any]
 
 
 def _refused(name: str) -> Callable[..., Any]:
+    SourceGenerator.refused.add(name)
+
     def method(self: SourceGenerator, *args: Any, **kwargs: Any) -> NoReturn:
         _refuse(f"{name}()")
 

@@ -16,9 +16,11 @@ from chaostsp.chaos.rules import changed_settings, checked_rule, is_known_to_wor
 from chaostsp.chaos.stream import Stream, fill, plain_stream, surrogate_stream
 from chaostsp.chaos.syntax import Settings, parse_source
 from chaostsp.chaos.user_maps import as_map
+from chaostsp.core import watching
 from chaostsp.core.arrays import Floats
 from chaostsp.core.errors import InputError, suggestion
 from chaostsp.core.plugins import find_plugin, is_plugin
+from chaostsp.core.watching import Sign
 
 SOURCES = (*BUILT_IN_MAPS, "uniform")
 
@@ -30,7 +32,7 @@ _UNIFORM_RULE = MapRule(
 
 
 class FoundSource(NamedTuple):
-    """A source whose map has been found. `ParsedSource` explains the last three fields."""
+    """A source whose map has been found. `ParsedSource` explains its strides and surrogate."""
 
     label: str
     """Messages call the source by this name."""
@@ -41,6 +43,8 @@ class FoundSource(NamedTuple):
     stride: int = 1
     surrogate: str | None = None
     surrogate_stride: int = 1
+    name: str = ""
+    """The name of its map, under which its numbers are counted. It is empty for `uniform`."""
 
 
 def numbers(source: str | Callable[..., Any], seed: SupportsIndex, count: SupportsIndex) -> Floats:
@@ -68,7 +72,10 @@ def numbers(source: str | Callable[..., Any], seed: SupportsIndex, count: Suppor
     whole_count = checked_integer("count", count)
     if whole_count < 0:
         raise InputError(f"count must be 0 or more, not {whole_count}")
-    return first_numbers(find_source(source), whole_seed, whole_count)
+    found = find_source(source)
+    watching.drawn[found.name] += whole_count
+    watching.report_to_the_watcher(Sign.DREW_ELSEWHERE)
+    return first_numbers(found, whole_seed, whole_count)
 
 
 def first_numbers(found: FoundSource, seed: int, count: int) -> Floats:
@@ -85,7 +92,11 @@ def first_numbers(found: FoundSource, seed: int, count: int) -> Floats:
 
 def open_stream(source: str, seed: int, orbits: int = 1) -> Stream:
     """Return a stream of `orbits` independent sequences, which follow from the seed."""
-    return stream_of(find_source(source), int(seed), orbits)
+    found = find_source(source)
+    if found.name:
+        watching.signs.add(Sign.DREW_ELSEWHERE)
+        watching.report_to_the_watcher(Sign.DREW_ELSEWHERE)
+    return stream_of(found, int(seed), orbits)
 
 
 def stream_of(found: FoundSource, seed: int, orbits: int = 1) -> Stream:
@@ -125,6 +136,7 @@ class Cursor:
         except IndexError:
             return float(self.take(1)[0])
         self._used += 1
+        watching.drawn[self.found.name] += 1
         return value
 
     def take(self, count: int) -> Floats:
@@ -133,10 +145,12 @@ class Cursor:
             if self._used + count > len(self._block):
                 self._extend(count)
             self._used += count
+            watching.drawn[self.found.name] += count
             return self._block[self._used - count : self._used].copy()
 
     def _extend(self, count: int) -> None:
         """Make the block hold `count` unused numbers, or raise if the map fails before that."""
+        watching.report_to_the_watcher(Sign.DREW_ELSEWHERE)
         unused = self._block[self._used :]
         if self._failure is None:
             usual = min(max(2 * len(self._block), _FIRST_BLOCK), _LARGEST_BLOCK)
@@ -180,7 +194,7 @@ def find_source(source: str | Callable[..., Any]) -> FoundSource:
         function = source.function if isinstance(source, ChaoticMap) else source
         label = getattr(function, "__name__", type(function).__name__)
         with blamed_on(label):
-            return FoundSource(label, as_map(source))
+            return FoundSource(label, as_map(source), name=label)
     if not isinstance(source, str):
         raise InputError(f"a source is a name such as 'lozi', or a function, not {source!r}")
     name, settings, stride, surrogate, surrogate_stride = parse_source(source)
@@ -194,7 +208,7 @@ def find_source(source: str | Callable[..., Any]) -> FoundSource:
     with blamed_on(source):
         chaotic_map = as_map(function)
         changed = changed_settings(chaotic_map, settings)
-    return FoundSource(source, chaotic_map, changed, stride, surrogate, surrogate_stride)
+    return FoundSource(source, chaotic_map, changed, stride, surrogate, surrogate_stride, name)
 
 
 @contextmanager

@@ -37,6 +37,10 @@ def run(
         int | None, typer.Option(metavar="N", help="Let each trial evaluate N tours or moves.")
     ] = None,
     settings: SetOptions = None,
+    rerun: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ARM", help="Run this arm's trials again, whatever is stored."),
+    ] = None,
     out: Out = RESULTS,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -45,6 +49,7 @@ def run(
 
     Trials that are stored already are not run again, so an interrupted run goes on where it was.
     """
+    from chaostsp.experiment.runner import check_arms
     from chaostsp.reporting.run.summary import run_sheet
 
     session = Session(
@@ -60,9 +65,11 @@ def run(
     names = [plan.config.name for plan in plans]
     if shared := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"two configs are called {shared}, and would share a folder. Rename one.")
+    check_arms(rerun or [], plans)
     runs = []
     for plan in plans:
-        runs.append(session.run(plan))
+        labels = {condition.label for condition in plan.conditions}
+        runs.append(session.run(plan, labels.intersection(rerun or [])))
         show([run_sheet(runs[-1])])
     raise_failures(runs)
 
@@ -86,12 +93,12 @@ class Session:
 
         return make_plan(load_config(config, {**overrides, **self._overrides}))
 
-    def run(self, plan: "Plan") -> "TrialTable":
+    def run(self, plan: "Plan", rerun: Collection[str] = ()) -> "TrialTable":
         """Run the trials of the plan that are not stored yet, and return all of its trials."""
         from chaostsp.experiment.runner import Runner
 
         try:
-            return Runner(self.out, self._jobs, self._scheduler, progress).run(plan)
+            return Runner(self.out, self._jobs, self._scheduler, progress).run(plan, rerun)
         except KeyboardInterrupt:
             print_message(f"{plan.config.name}: finished trials are stored")
             raise

@@ -83,6 +83,7 @@ def solve(
 ) -> None:
     """Find one good tour of an instance. Press Ctrl-C to stop early and get the best so far."""
     from chaostsp import api
+    from chaostsp.core.plugins import is_plugin
     from chaostsp.experiment.execution.trials import renumbering
     from chaostsp.experiment.planning.config import setting_option
     from chaostsp.tsp.loading import load_instance
@@ -103,7 +104,10 @@ def solve(
         max_evaluations=max_evaluations,
     )
     if solution.order is None:
-        raise RunError(f"{algorithm} ended on no tour. Try another --seed or --algorithm.")
+        remedy = "Try another --seed or --algorithm."
+        if is_plugin(algorithm):
+            remedy = "Try another --seed, and check that the method ends with `return tour`."
+        raise RunError(f"{algorithm} ended on no tour. {remedy}")
 
     options = {
         "algorithm": algorithm,

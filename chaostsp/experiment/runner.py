@@ -1,21 +1,19 @@
 """Bring a run folder up to date: run the trials that it lacks, and write its files."""
 
-import itertools
 import logging
 import time
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from filelock import FileLock, Timeout
 
 from chaostsp.analysis.trials import TrialTable
-from chaostsp.core.errors import InputError, InputWarning, RunError
+from chaostsp.core.errors import InputError, InputWarning, RunError, suggestion
 from chaostsp.core.files import describe
 from chaostsp.core.limits import MAX_JOBS
 from chaostsp.core.plugins import is_plugin
@@ -27,17 +25,17 @@ from chaostsp.experiment.execution.pool import local_pool
 from chaostsp.experiment.execution.record import ELAPSED, NO_TOUR_WITHIN_BUDGET, Trial, is_failure
 from chaostsp.experiment.planning.condition import Condition
 from chaostsp.experiment.planning.plan import Plan
-from chaostsp.experiment.storage.export import SUMMARY, TRIALS, write_csv_files
+from chaostsp.experiment.storage.export import write_csv_files
 from chaostsp.experiment.storage.manifest import (
-    MANIFEST,
     read_manifest,
     stored_exponents,
     write_manifest,
 )
-from chaostsp.experiment.storage.origin import what_changed
-from chaostsp.experiment.storage.results import open_run
-from chaostsp.experiment.storage.reuse import RerunSample, StoredSet, StoredSets
+from chaostsp.experiment.storage.replays import RerunSample
+from chaostsp.experiment.storage.results import open_run, read_run
+from chaostsp.experiment.storage.reuse import StoredSets
 from chaostsp.experiment.storage.store import Store, open_store
+from chaostsp.experiment.storage.superseded import set_aside_superseded
 from chaostsp.tsp.chart import chart
 
 _log = logging.getLogger(__name__)
@@ -69,26 +67,31 @@ class Runner:
         if self.jobs is not None and not 1 <= self.jobs <= MAX_JOBS:
             raise InputError(f"jobs must lie between 1 and {MAX_JOBS:,}, not {self.jobs}")
 
-    def run(self, plan: Plan) -> TrialTable:
-        """Bring the plan's folder up to date. However this ends, finished trials are stored."""
+    def run(self, plan: Plan, rerun: Collection[str] = ()) -> TrialTable:
+        """Bring the plan's folder up to date. However this ends, finished trials are stored.
+
+        The arms whose labels are in `rerun` are run again, whatever is stored.
+        """
+        check_arms(rerun, [plan])
         folder = self.out / "runs" / plan.config.name
         with self.session(folder) as session:
-            plan = plan._replace(conditions=session.with_keys(plan.conditions))
+            plan = plan._replace(conditions=session.with_keys(plan.conditions, rerun))
             digests = measuring_digests(plan.conditions)
             exponents = stored_exponents(read_manifest(folder), digests)
-            _set_aside_superseded(folder, plan, session.stored.sets)
+            set_aside_superseded(folder, plan, session.stored.sets, rerun)
             instances = {condition.instance for condition in plan.conditions}
             session.store.add_cities((one.checksum, chart(one)._asdict()) for one in instances)
             write_manifest(folder, plan, exponents, digests, complete=False)
             try:
-                session.run_missing(plan.conditions)
+                ran = session.run_missing(plan.conditions)
+                plan = plan._replace(conditions=session.check_repeats(plan.conditions, ran))
                 jobs = self.jobs or usable_cores()
                 exponents = measure_exponents(plan.conditions, exponents, jobs)
             except (KeyboardInterrupt, RunError):
                 with suppress(OSError, RunError):
-                    write_csv_files(open_run(folder))
+                    write_csv_files(read_run(folder))
                 raise
-            write_csv_files(open_run(folder))
+            write_csv_files(read_run(folder))
             write_manifest(folder, plan, exponents, digests, complete=True)
             _warn_of_unkept_budgets(plan.conditions, session.store)
             _warn_of_budgets_without_a_tour(plan.conditions, session.store)
@@ -134,17 +137,26 @@ class FolderSession:
         self.run_missing(keyed)
         return keyed
 
-    def with_keys(self, conditions: list[Condition]) -> list[Condition]:
+    def with_keys(
+        self, conditions: list[Condition], afresh: Collection[str] = ()
+    ) -> list[Condition]:
         """Return the conditions, each with the key under which its trials are or will be stored."""
-        return self.stored.assign_keys(conditions, self._rerun)
+        return self.stored.assign_keys(conditions, self._rerun, afresh)
 
-    def run_missing(self, conditions: list[Condition]) -> None:
-        """Run and store the missing trials. Conditions with the same key share theirs."""
+    def check_repeats(self, conditions: list[Condition], ran: set[Condition]) -> list[Condition]:
+        """Return the conditions, each knowing whether its arm repeats, if that is a user's."""
+        return self.stored.check_repeats(conditions, ran, self._rerun)
+
+    def run_missing(self, conditions: list[Condition]) -> set[Condition]:
+        """Run and store the missing trials, and return the conditions that had any.
+
+        Conditions with the same key share their trials.
+        """
         distinct = {c.key: c for c in sorted(conditions, key=lambda c: c.trials)}.values()
         backlogs = [_missing_trials(condition, self.store) for condition in distinct]
         backlogs = [backlog for backlog in backlogs if backlog.size]
         if not backlogs:
-            return
+            return set()
         total = sum(condition.trials for condition in distinct)
         stored = total - sum(backlog.size for backlog in backlogs)
         time_left = TimeLeft(backlogs)
@@ -158,21 +170,36 @@ class FolderSession:
                 advance(len(trials), time_left.after(condition, trials, time.monotonic()))
 
             run_backlogs(backlogs, workers, keep)
+        return {backlog.condition for backlog in backlogs}
 
     def _rerun(self, samples: list[RerunSample]) -> list[list[Trial]]:
         """Run stored trials again, and store nothing."""
-        if not self._announced:
+        if not samples:
+            return []
+        if not self._announced and not all(sample.condition.plugins for sample in samples):
             _log.info("%s: checking a few stored trials against this version", self._name)
             self._announced = True
         backlogs = []
         for condition, trials in samples:
             replays = {trial.trial: trial.replay for trial in trials if trial.replay}
+            if is_plugin(condition.algorithm) and condition.seconds is None:
+                replays = {}  # The whole trial is watched, and not only its best attempt.
             numbers = np.array([trial.trial for trial in trials])
             backlogs.append(Backlog(replace(condition, replays=replays), numbers))
         found: dict[Condition, list[Trial]] = {backlog.condition: [] for backlog in backlogs}
         with self._start_workers(list(found)) as workers:
             run_backlogs(backlogs, workers, lambda ran, trials: found[ran].extend(trials))
         return [sorted(trials, key=lambda trial: trial.trial) for trials in found.values()]
+
+
+def check_arms(labels: Collection[str], plans: list[Plan]) -> None:
+    """Refuse to run an arm again that none of the plans has."""
+    known = dict.fromkeys(condition.label for plan in plans for condition in plan.conditions)
+    for label in labels:
+        if label not in known:
+            raise InputError(
+                f"there is no arm {label!r} to run again. {suggestion(str(label), known)}"
+            )
 
 
 def _missing_trials(condition: Condition, store: Store) -> Backlog:
@@ -246,52 +273,3 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
-
-
-def _set_aside_superseded(folder: Path, plan: Plan, stored: Mapping[str, StoredSet]) -> None:
-    """If the plan drops any earlier trials, move the CSV files and manifest to `superseded/<n>/`.
-
-    A warning says which trials are stale, and why.
-    """
-    manifest = read_manifest(folder)
-    planned: dict[str, int] = {}
-    for condition in plan.conditions:
-        planned[condition.key] = max(planned.get(condition.key, 0), condition.trials)
-    earlier = manifest["conditions"] if manifest else []
-    dropped = [old for old in earlier if planned.get(old["key"], 0) < old["trials"]]
-    if manifest and not dropped:
-        return
-    for line in _why_dropped(dropped, plan, stored):
-        warnings.warn(line, InputWarning, stacklevel=1)
-    if not any((folder / name).exists() for name in (TRIALS, SUMMARY)):
-        return
-    places = (folder / "superseded" / str(number) for number in itertools.count(1))
-    place = next(place for place in places if not place.exists())
-    place.mkdir(parents=True)
-    for name in (TRIALS, SUMMARY, MANIFEST):
-        if (folder / name).exists():
-            (folder / name).rename(place / name)
-    warnings.warn(f"the earlier results are now in {place}", InputWarning, stacklevel=1)
-
-
-def _why_dropped(
-    dropped: list[dict[str, Any]], plan: Plan, stored: Mapping[str, StoredSet]
-) -> list[str]:
-    """Return one line for each cause of dropped trials, with the arms and instances concerned."""
-    successors = {(c.instance.name, c.label, repr(c.point)): c for c in plan.conditions}
-    plugins = {plugin for condition in plan.conditions for plugin in condition.plugins}
-    by_cause: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    for old in dropped:
-        new = successors.get((old["instance"], old["label"], repr(old["point"])))
-        if new is None or new.key == old["key"] or old["key"] not in stored:
-            cause = "are left out: the settings changed (fewer trials, points, arms or instances)"
-        else:
-            cause = f"are stale: {what_changed(stored[old['key']].origin, new, plugins)}"
-        by_cause[cause].append(old)
-    lines = []
-    for cause, conditions in by_cause.items():
-        labels = dict.fromkeys(old["label"] for old in conditions)
-        arms = listed([f"“{label}”" if "," in label else label for label in labels])
-        instances = listed(list(dict.fromkeys(old["instance"] for old in conditions)))
-        lines.append(f"trials of {arms} on {instances} {cause}")
-    return lines

@@ -6,8 +6,8 @@ import reprlib
 import sys
 import time
 import warnings
-from collections.abc import Mapping
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,8 +16,10 @@ import numpy as np
 from chaostsp.analysis.gaps import gap_percent
 from chaostsp.core.arrays import Ints
 from chaostsp.core.errors import InputError, InputWarning, RunError
+from chaostsp.core.global_generators import shared_generators_states
 from chaostsp.core.limits import MAX_EVALUATIONS, MAX_JOBS
-from chaostsp.core.plugins import explain
+from chaostsp.core.plugins import explain, is_plugin, running
+from chaostsp.core.plugins.loading import seeds_imports
 from chaostsp.core.processes import ending_new_children
 from chaostsp.core.text import format_number
 from chaostsp.experiment.execution.record import NO_TOUR_WITHIN_BUDGET, Replay
@@ -25,11 +27,10 @@ from chaostsp.experiment.execution.search import Budget, Search, Task, derived_s
 from chaostsp.experiment.execution.timing import STOPPED_COUNTING, BackgroundSearch, Stopwatch
 from chaostsp.experiment.planning.validation import validate, warn_if_not_chaotic
 from chaostsp.solvers.base.solver import Solver
-from chaostsp.solvers.registry import check_counts_evaluations, check_needs
-from chaostsp.solvers.user_method import UserSolver
+from chaostsp.solvers.registry import check_counts_evaluations, check_needs, find_solver
+from chaostsp.solvers.user_method import UserSolver, user_solver
 from chaostsp.solvers.user_method.isolation import (
     global_generators_restored,
-    shared_generators_state,
     uncounted,
 )
 from chaostsp.tsp.instance import OPTIMUM_TOLERANCE, Instance
@@ -49,13 +50,14 @@ class Solution:
 
     Attributes:
         instance: The instance that was solved.
-        order: The tour as indices from 0. None when a neural net ends on no tour.
+        order: The tour as indices from 0. None if the method ends on no tour.
         iterations: The count that the method's paper reports, or the iteration that found the tour.
         steps: The number of steps taken by the run that found the tour.
         seconds: The time of the search, without compilation.
         interrupted: Whether Ctrl-C ended it.
         repeat: Keyword arguments with which `solve` finds this tour again, without a clock:
-            `solve(instance, algorithm, **solution.repeat)`.
+            `solve(instance, algorithm, **solution.repeat)`. For a method that draws from the global
+            `random` or `np.random`, that holds only if `solve` was given a `seed`.
         evaluations: The number of tours or moves evaluated, or None if the method counted none.
     """
 
@@ -104,6 +106,25 @@ class Request:
     steps: int | None = None
     jobs: int = 1
     max_evaluations: float | None = None
+
+
+@contextmanager
+def method_for_solve(
+    algorithm: str | Callable[..., Any], seeds_globals: bool
+) -> Iterator[Solver[Any]]:
+    """Yield the method. Within the block, a user's file can import its own modules.
+
+    Unless `seeds_globals`, the global generators are left to the caller and to the method.
+    """
+    with ExitStack() as stack:
+        stack.callback(seeds_imports.reset, seeds_imports.set(seeds_globals))
+        if callable(algorithm):
+            yield replace(user_solver(algorithm), seeds_globals=seeds_globals)
+        elif is_plugin(algorithm):
+            function = stack.enter_context(running(algorithm))
+            yield replace(user_solver(function), seeds_globals=seeds_globals)
+        else:
+            yield find_solver(algorithm)
 
 
 def search_once(request: Request) -> Solution:
@@ -191,12 +212,13 @@ def _run_users_method(
 ) -> tuple[list[Search], bool]:
     """Return the finished searches of a user's method, and whether Ctrl-C ended them."""
     # Standard output is kept for the results.
-    with redirect_stdout(sys.stderr), ending_new_children(), global_generators_restored():
+    restored = global_generators_restored() if solver.seeds_globals else nullcontext()
+    with redirect_stdout(sys.stderr), ending_new_children(), restored:
         if request.jobs > 1:
             searches = _jobs(replace(task, solver=replace(solver, runs_alone=False)), request.jobs)
-            before = shared_generators_state()
+            before = shared_generators_states()
             interrupted = _run_in_threads(searches, request.seconds)
-            if interrupted or shared_generators_state() == before:
+            if interrupted or shared_generators_states() == before:
                 return searches, interrupted
             warnings.warn(_SHARED_GENERATOR, InputWarning, stacklevel=1)
             if request.seconds is not None:
@@ -223,21 +245,21 @@ def _run_in_threads(searches: list[Search], seconds: float | None) -> bool:
     Threads are enough for that, since kernels release the GIL.
     """
     task = searches[0].task
-    running = [BackgroundSearch(search, lambda: time.perf_counter) for search in searches]
+    started = [BackgroundSearch(search, lambda: time.perf_counter) for search in searches]
     interrupted = stalled = False
     try:
         if task.may_never_end:
-            stalled = any(background.wait_while_it_counts() for background in running)
+            stalled = any(background.wait_while_it_counts() for background in started)
         else:
-            for background in running:
+            for background in started:
                 background.wait(seconds)
             if not task.solver.built_in:
-                running[0].wait_for_a_tour()  # A late tour is better than none.
+                started[0].wait_for_a_tour()  # A late tour is better than none.
     except KeyboardInterrupt:
         interrupted = True
     for search in searches:
         search.stop()
-    for background in running:
+    for background in started:
         background.finish()
     if stalled:
         raise RunError(STOPPED_COUNTING)

@@ -24,7 +24,8 @@ from chaostsp.reporting.formats.text import to_markdown
 from chaostsp.reporting.run.printed import DIGITS, cells_from_csv, cells_to_csv
 
 if TYPE_CHECKING:
-    from chaostsp.analysis.trials import Group, TrialTable
+    from chaostsp.analysis.groups import Group
+    from chaostsp.analysis.trials import TrialTable
 
 RunConfig = Callable[[str], "TrialTable"]
 """A function that runs a bundled config and returns its trials, or raises if any failed."""

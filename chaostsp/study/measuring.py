@@ -10,8 +10,9 @@ from dataclasses import replace
 
 from chaostsp.analysis.causes import Exponent, LadderResult, RungResult
 from chaostsp.analysis.contrast import Contrast, contrasts
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.ladders import find_causes
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.reporting.run.comparison import comparison_csv
 from chaostsp.reporting.run.verdict import cause_sentence, chaos_off_sentence, reason_sentence
 from chaostsp.study.results import CHAOS, MARKS, ArmResult, FirstTrial, Ladder, MarginAnswer

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.ladders import find_causes
-from chaostsp.analysis.trials import Group, Provenance, TrialTable
+from chaostsp.analysis.trials import Provenance, TrialTable
 
 
 def group_of(label, lengths, instance="x", optimum=None, point=None, **fields):

@@ -1,5 +1,6 @@
-"""The examples that use `chaostsp.generator` run, and draw from nothing but their sources."""
+"""The examples that put a map into a library run, and draw from nothing but their sources."""
 
+import multiprocessing
 import random
 import runpy
 
@@ -10,13 +11,18 @@ from chaostsp import load_instance, run_config
 from chaostsp.chaos.generator import SourceGenerator
 from tests.program import ROOT
 
+EXAMPLES = ROOT / "examples"
 SMALL = {"instances": ["burma14"], "trials": 1, "max_evaluations": 100}
 
 
+@pytest.mark.filterwarnings("error::chaostsp.core.errors.InputWarning")
 @pytest.mark.parametrize(
-    ("config", "arms"), [("example_wolf", 8), (ROOT / "examples" / "pymoo_ga.yaml", 5)]
+    ("config", "arms"),
+    [("example_wolf", 8), (EXAMPLES / "pymoo_ga.yaml", 5), (EXAMPLES / "libraries.yaml", 8)],
 )
 def test_every_arm_of_an_example_finds_its_own_tour_within_the_budget(tmp_path, config, arms):
+    """A warning would say that an arm does not repeat, or draws numbers from elsewhere."""
+    multiprocessing.set_start_method(None, force=True)  # scikit-opt sets it when it is imported.
     trials = run_config(config, overrides=SMALL, out=tmp_path, jobs=1)
     assert list(trials["error"]) == [""] * arms
     assert list(trials["evaluations"]) == [100] * arms

@@ -23,7 +23,7 @@ def flaky(instance, seed, how="raise"):
         sys.exit(0)
     if how == "crash":
         os._exit(1)
-    return {"none": None, "short": [0, 1]}[how]
+    return [0, 1]
 
 def odd_defaults(instance, seed, order=sorted, limit=float("inf"), n: int = None, pair: tuple = ()):
     return order({*pair, *range(instance.size)})
@@ -47,7 +47,7 @@ def test_the_manuals_example_runs_as_written(tmp_path):
         (tmp_path / name).write_text(text, encoding="utf-8")
     commands = re.findall(r"^chaostsp (.*)", page, re.MULTILINE)
     outputs = [chaostsp(tmp_path, *shlex.split(command))[0] for command in commands]
-    assert any("On eil51," in out for out in outputs)
+    assert any("on eil51 alone" in out for out in outputs)
 
 
 def test_a_method_is_swept_and_editing_it_makes_its_trials_stale(tmp_path):
@@ -111,7 +111,6 @@ def test_a_failing_trial_says_why_and_loses_no_other(tmp_path):
         "write": "read-only",
         "exit": "SystemExit",
         "crash": "its worker died",
-        "none": "got None",
         "short": "2 cities",
     }
     write(tmp_path, f"algorithm: mine.py:flaky\nsweep: {{how: {list(causes)}}}")

@@ -11,8 +11,9 @@ from textwrap import dedent
 
 import pytest
 
+from chaostsp.core import plugins as plugins_module
 from chaostsp.core.errors import InputError
-from chaostsp.core.plugins import explain, find_plugin, read_plugin, reference_for, using
+from chaostsp.core.plugins import explain, find_plugin, read_plugin, reference_for
 from chaostsp.core.plugins.functions import describe_object, load_snapshot
 
 ADD_LIB = "import os, sys\nlib = os.path.join(os.path.dirname(__file__), 'lib')\n"
@@ -71,7 +72,7 @@ def write(folder, files, value=""):
 
 
 def call(plugin):
-    with using([plugin]):
+    with plugins_module._importing(plugin), plugins_module.using([plugin]):
         return find_plugin(plugin.reference)()
 
 
@@ -108,9 +109,10 @@ def test_a_helper_of_another_plugin_is_not_found_by_accident(tmp_path):
         call(lonely)
 
 
-def test_a_module_on_the_path_runs_as_it_is_now_and_not_as_it_was_imported(tmp_path):
+def test_a_module_on_the_path_runs_as_it_is_now_and_not_as_it_was_imported(tmp_path, monkeypatch):
     files = {"kit/__init__.py": "", "kit/m.py": "import helper\nf = lambda: helper.K"}
     sys.path.append(str(write(tmp_path, files | {"helper.py": VALUE}, 1)))
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
     __import__("kit.m")
     write(tmp_path, {"helper.py": VALUE}, 2)
     assert call(read_plugin("kit.m:f", tmp_path)) == 2
@@ -168,8 +170,9 @@ def test_a_worker_with_an_older_helper_runs_the_one_that_was_sent(tmp_path):
     write(new, {"helper.py": VALUE}, 3)
     worker = """
         import helper, pickle, sys
-        from chaostsp.core.plugins import find_plugin, using
+        from chaostsp.core.plugins import find_plugin, serve, using
         for plugin in pickle.load(sys.stdin.buffer):
+            serve([plugin], plugin.reference)
             with using([plugin]):
                 print(find_plugin(plugin.reference)())
     """
@@ -256,9 +259,9 @@ def test_a_snapshot_follows_a_reload_and_keeps_annotations_that_are_text(tmp_pat
         importlib.invalidate_caches()
         importlib.reload(importlib.import_module("kit.b"))
         plugins.append(read_plugin(reference_for(function), tmp_path))
-    copy, late_imports = load_snapshot(plugins[0].pickled)
+    copy, modules, _ = load_snapshot(plugins[0].pickled)
     assert plugins[0].digest != plugins[1].digest
-    assert late_imports["kit.b"].K == 1
+    assert modules["kit.b"].K == 1
     assert inspect.signature(copy, eval_str=True).parameters["x"].annotation is Path
 
 

@@ -10,14 +10,14 @@ import sqlite3
 import warnings
 from contextlib import closing
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 from chaostsp import run_config
 from chaostsp.core.plugins import Plugin
 from chaostsp.experiment.storage import reuse
-from chaostsp.experiment.storage.origin import Origin, doubt_about
+from chaostsp.experiment.storage.old_versions import doubt_about
+from chaostsp.experiment.storage.origin import Origin
 from chaostsp.solvers.baselines import two_opt
 from chaostsp.solvers.registry import find_solver
 from tests.program import chaostsp, rows
@@ -86,9 +86,24 @@ def test_a_timeout_of_0_2_stays_unless_that_version_ran_trials_again(tmp_path, w
 def test_which_old_trials_are_doubted(own, rival, seconds, doubted):
     plugins = [Plugin("own.py:f", own), Plugin("rival.py:f", rival)]
     old = Origin("eil51", "", None, "own.py:f", {}, False, 1, {}, seconds)
-    condition = SimpleNamespace(plugins=plugins[:1])
-    assert bool(doubt_about(old, condition, plugins)) == doubted
-    assert not doubt_about(dataclasses.replace(old, before_0_3=False), condition, plugins)
+    assert bool(doubt_about(old, plugins[:1], plugins)) == doubted
+    assert not doubt_about(dataclasses.replace(old, before_0_3=False), plugins[:1], plugins)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_stale"),
+    [("", False), ("import helper", True), ("KEY = id(None)", True), ("import pickle", True)],
+)
+def test_trials_that_0_3_may_have_stored_wrongly_go_stale_once(run, tmp_path, text, is_stale):
+    (tmp_path / "helper.py").write_text("K = 1")
+    (tmp_path / "own.py").write_text(f"{text}\ndef solve(instance, seed): return range(51)")
+    method = f"{tmp_path}/own.py:solve"
+    before, _ = run(algorithm=method)
+    with closing(sqlite3.connect(tmp_path / "runs" / "notebook" / "trials.sqlite")) as store, store:
+        store.execute("UPDATE origins SET json = json_remove(json, '$.before_0_4', '$.repeats')")
+    after, said = run(algorithm=method)
+    assert ("0.3.0 may have stored them wrongly" in said) == is_stale != after.equals(before)
+    assert run(algorithm=method)[0].equals(after)
 
 
 def test_a_folder_of_the_first_release_is_reused_for_every_method(tmp_path):

@@ -117,7 +117,10 @@ def test_what_a_method_leaves_running_takes_no_time_from_its_rival(tmp_path, lef
 
     def rival(instance, seed):
         started = time.thread_time()
-        with (tmp_path / "rival").open("wb") as file:
+        # The trial that is run again afterwards must not overwrite the first one's time.
+        with (tmp_path / ("again" if (tmp_path / "rival").exists() else "rival")).open(
+            "wb"
+        ) as file:
             while True:
                 yield list(range(instance.size))
                 burn(0.002)

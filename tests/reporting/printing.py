@@ -20,12 +20,20 @@ def in_terminal(*sheets):
 
 
 def assert_compiles_and_fits(folder, latex):
-    """Compile a document, or paste the text into a bare article, and look for what sticks out."""
+    """Compile a document, and look for what sticks out. Tables must compile pasted and alone."""
     if not latex.startswith("\\documentclass"):
-        latex = f"\\documentclass{{article}}\\begin{{document}}\n{latex}\\end{{document}}"
+        ending = "\\typeout{The paper goes on.}\\end{document}"
+        assert "goes on" in _compiled(
+            folder, f"\\documentclass{{article}}\\begin{{document}}\n{latex}{ending}"
+        )
+    _compiled(folder, latex)
+
+
+def _compiled(folder, latex):
     (folder / "paper.tex").write_text(latex, encoding="utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
     assert "Overfull" not in done.stdout
     assert "too large" not in done.stdout
+    return done.stdout

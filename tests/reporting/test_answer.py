@@ -181,6 +181,6 @@ def test_the_tally_names_each_outcome_and_counts_it():
     [pair] = compare(run_of(a=[1], b=[2]))
     assert tally([replace(pair, outcome=outcome) for outcome in outcomes]) == (
         "Of all 10 comparisons, the evidence is mixed in 1, the two arms are equivalent in 2, no "
-        "difference was found in 3 and the trials are too few to decide in 4. It takes at least 4 "
+        "difference was found in 3 and the trials are too few to decide in 4. It takes at least 5 "
         "trials of each arm to decide one."
     )

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.ranking import rankings
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.chaos.maps import BUILT_IN_MAPS
 from chaostsp.core.errors import InputError, InputWarning
 from chaostsp.reporting.formats.latex import to_latex_floats

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from chaostsp.analysis.curves import choose_target, curves_of
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.ranking import rankings
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputWarning
 from chaostsp.reporting.figures.critical_difference import cliques
 from chaostsp.reporting.figures.of_run import RunDrawings, run_figures

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from chaostsp.analysis.comparison import compare
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.groups import Group
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputError
 from chaostsp.reporting.formats.latex import to_latex_floats
 from chaostsp.reporting.formats.records import read_rows

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.groups import Group
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.reporting.run.methods import methods_paragraph
 from tests.analysis.made_up import group_of, run_from
 from tests.reporting.planted import ladder, with_fields, with_lost_trials

@@ -8,8 +8,9 @@ import pytest
 from typer.testing import CliRunner
 
 import chaostsp
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.printed.reading import judge_printed, read_printed
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.cli.main import app
 from chaostsp.core.errors import InputError, InputWarning
 from chaostsp.core.files import bundled

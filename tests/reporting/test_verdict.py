@@ -23,6 +23,10 @@ WITHHELD = "There is no verdict on the arm mine. "
 USE_EVALUATIONS = "Set `max_evaluations` in place of `seconds`, or set no budget, and run it again."
 
 IS_IT_NEEDED = {
+    Reason.MAP_UNUSED: (
+        with_fields(MAP, "mine", drawn={"tent": 0}),
+        f"{WITHHELD}It drew no number from its map.",
+    ),
     Reason.WORK_UNKNOWN: (
         with_fields(MAP, seconds=1),
         f"{WITHHELD}It is not known whether its controls did as much work in their budget, since "
@@ -234,8 +238,8 @@ def test_a_tuned_control_is_not_passed_off_as_the_arm_with_its_chaos_off():
 def test_the_tally_counts_each_answer():
     results = [judged(groups) for groups, _ in IS_IT_NEEDED.values()]
     assert answer_tally(results) == (
-        "Of 17 arms, 1 needed the chaos against the controls that were tried, 3 did not need it, "
-        "and the question stays open for 13."
+        "Of 18 arms, 1 needed the chaos against the controls that were tried, 3 did not need it, "
+        "and the question stays open for 14."
     )
 
 

@@ -35,7 +35,6 @@ def test_every_unambiguous_form_of_a_tour_is_accepted(first, closed, kind, paire
 @pytest.mark.parametrize(
     ("result", "remedy"),
     [
-        (None, "return tour"),
         (12.5, "whole tour"),
         ([0.1, 0.7, 0.3, 0.2, 0.9], "argsort"),
         ([0, 1, 2, 3, np.nan], "whole numbers"),
@@ -81,6 +80,15 @@ def test_the_files_numbers_are_not_mistaken_for_positions_when_the_cities_are_re
 def test_a_signature_that_expects_something_else_is_refused_before_any_call(method):
     with pytest.raises(InputError, match=r"\(instance, seed.*instance\.matrix"):
         solve(INSTANCE, method)
+
+
+@pytest.mark.parametrize("result", [None, (None, np.inf)])
+def test_none_is_no_tour_and_does_not_displace_one(result):
+    def later(instance, seed):
+        yield from (result, TOUR, result)
+
+    assert solve(INSTANCE, lambda instance, seed: result).order is None
+    assert solve(INSTANCE, later).order.tolist() == TOUR
 
 
 @pytest.mark.parametrize("kind", [int, float])
@@ -238,7 +246,7 @@ def test_all_four_global_generators_follow_the_seed_and_the_callers_are_put_back
 
 def test_jobs_that_share_a_global_generator_take_turns_so_that_their_tour_repeats():
     with pytest.warns(UserWarning, match="default_rng"):
-        solution = solve("eil51", global_numpy, jobs=4)
+        solution = solve("eil51", global_numpy, seed=1, jobs=4)
     assert solve("eil51", global_numpy, **solution.repeat).tour == solution.tour
 
 

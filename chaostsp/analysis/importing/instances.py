@@ -7,9 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.importing.forms import LongTable
 from chaostsp.analysis.importing.grid import Column, Grid
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.errors import InputError
 from chaostsp.core.text import counted, format_number, listed, shortened

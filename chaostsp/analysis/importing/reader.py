@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.importing.forms import find_results
 from chaostsp.analysis.importing.grid import Column, Grid, name_key
 from chaostsp.analysis.importing.instances import InstanceChecks
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.chaos.controls import LADDERS
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.errors import InputError

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chaostsp.analysis.gaps import gap_percent
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.printed.ranges import (
     FEWEST_TRIALS,
     ExpectedRange,
@@ -18,7 +19,6 @@ from chaostsp.analysis.printed.ranges import (
 from chaostsp.analysis.printed.values import EXTREMES, RATES, PrintedValue
 from chaostsp.analysis.printed.verdicts import Cell, Evidence, verdict
 from chaostsp.analysis.statistics import Estimate, gap, mean, optimal, rate, without_nan
-from chaostsp.analysis.trials import Group
 from chaostsp.core.arrays import Flags, Floats
 from chaostsp.tsp.instance import OPTIMUM_TOLERANCE
 

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.importing.grid import Grid, letters, name_key, read_file, read_frame
 from chaostsp.analysis.printed.measuring import OurTrials, judge
 from chaostsp.analysis.printed.values import Measure, PaperTrials, PrintedValue, why_impossible
 from chaostsp.analysis.printed.verdicts import Cell
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputError, InputWarning, suggestion
 from chaostsp.core.files import user_path
 from chaostsp.core.limits import MAX_CONFIG_BYTES, MAX_TRIALS

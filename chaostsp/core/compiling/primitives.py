@@ -118,6 +118,19 @@ def saved_numba_generators() -> Callable[[], None]:
     return lambda: seed_numba_generators(*seeds)
 
 
+def watch_numba_generators() -> Callable[[], bool]:
+    """Return a function that says whether compiled code has drawn a random number since this call.
+
+    numba's public interface cannot read the generators' state. So they are seeded here, with seeds
+    that they give themselves, and the function looks whether any number has been taken since.
+    """
+    seeds = _draw_two_seeds()
+    seed_numba_generators(*seeds)
+    first = _draw_two_seeds()
+    seed_numba_generators(*seeds)
+    return lambda: _draw_two_seeds() != first
+
+
 def by_argument_type(
     for_array: Callable[[Any], T], otherwise: Callable[[Any], T]
 ) -> Callable[[Any], T]:

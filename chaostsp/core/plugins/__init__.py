@@ -5,41 +5,40 @@ function that was passed directly in Python. A `Plugin` holds a copy of all the 
 reference. So the code that is hashed to identify stored trials is also the code that runs, in this
 process and in every worker.
 
-`imports.py` reads a plugin's files, and `private_package.py` runs them. `modules.py` finds modules
-for both. `functions.py` copies the functions that were passed directly.
+`imports.py` reads a plugin's files, and `loading.py` lets Python import them. `modules.py` finds
+modules for both, and `variables.py` the values that a notebook has set in them. `functions.py`
+copies the functions that were passed directly.
 """
 
 import importlib
 import importlib.util
-import os
-import platform
 import re
 import sys
 import traceback
-from collections.abc import Callable, Container, Iterable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
+from contextlib import (
+    AbstractContextManager,
+    contextmanager,
+    nullcontext,
+    redirect_stdout,
+)
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from chaostsp.core.errors import InputError, suggestion
 from chaostsp.core.files import read_text, user_path
 from chaostsp.core.fingerprint import digest
 from chaostsp.core.limits import MAX_INSTANCE_BYTES
-from chaostsp.core.plugins.functions import load_snapshot, take_snapshot
-from chaostsp.core.plugins.imports import read_modules
-from chaostsp.core.plugins.modules import PLUGIN_FILE, PRIVATE_NAME, ModuleFile, is_users_module
-from chaostsp.core.plugins.private_package import private_modules
+from chaostsp.core.plugins import loading, variables
+from chaostsp.core.plugins.functions import freeze, load_snapshot
+from chaostsp.core.plugins.imports import read_modules, under_real_names
+from chaostsp.core.plugins.modules import PLUGIN_FILE, ModuleFile, is_users_module
 
 _HANDED_OVER = "__main__"
 _LONGEST_EXPLANATION = 1_000
-
-
-def _this_process() -> tuple[str, int]:
-    return platform.node(), os.getpid()
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,13 @@ class Plugin:
     """The plugin's own module, and the user's other modules that it imports at any depth."""
     pickled: bytes = field(default=b"", compare=False, repr=False)
     """The pickled copy of a function that was passed directly."""
-    read_by: tuple[str, int] = field(default_factory=_this_process, compare=False, repr=False)
-    """The machine and the process that read the plugin. In any other process, we are a worker."""
+    values: variables.Variables | None = field(default=None, compare=False, repr=False)
+    """The variables that the caller has set in those modules, if the plugin is for a worker."""
+
+    @cached_property
+    def code(self) -> loading.UsersCode:
+        """The plugin's modules, under the names by which Python imports them."""
+        return under_real_names(self.files)
 
     @property
     def module_name(self) -> str:
@@ -85,6 +89,7 @@ class Plugin:
 
 _handed_over: dict[str, Plugin] = {}
 _in_use: ContextVar[tuple[Plugin, ...]] = ContextVar("plugins", default=())
+_is_worker = False
 
 
 def is_plugin(name: object) -> bool:
@@ -102,7 +107,7 @@ def reference_for(function: Callable[..., Any], taken: Container[str] | None = N
     """
     try:
         with redirect_stdout(sys.stderr):
-            description, pickled = take_snapshot(function)
+            description, pickled = freeze(function)
     except Exception as error:
         raise InputError(f"{function!r} cannot be sent to a worker: {error}") from None
     named = getattr(function, "step", None) or getattr(function, "func", function)
@@ -162,11 +167,48 @@ def find_plugin(reference: str) -> Any:
     A plugin that was given to `using` is preferred. Any other is read from the working folder.
     """
     in_use = (plugin for plugin in _in_use.get() if plugin.reference == reference)
-    plugin = next(in_use, None) or read_plugin(reference, Path())
-    function, late_imports = _load(plugin)
-    if plugin.read_by != _this_process():  # Only a worker's imports are replaced.
-        sys.modules.update(late_imports)
-    return function
+    if plugin := next(in_use, None):
+        return _loaded(plugin)
+    return _load(read_plugin(reference, Path()))
+
+
+@contextmanager
+def running(reference: str) -> Iterator[Any]:
+    """Yield the function behind a reference, to be called in this process within the block."""
+    plugin = read_plugin(reference, Path())
+    with _importing(plugin):
+        yield _load(plugin)
+
+
+def for_workers(plugin: Plugin) -> Plugin:
+    """Check that a plugin loads, and return it with the variables that the caller has set in it."""
+    _loaded(plugin)
+    if not plugin.files:
+        return plugin
+    return replace(plugin, values=variables.changed(loading.current_modules(plugin.code)))
+
+
+def serve(plugins: Collection[Plugin], method: str) -> None:
+    """Give this worker process to one arm for good. It imports the arm's modules anew.
+
+    Args:
+        plugins: The plugins of all the arm's conditions.
+        method: The arm's method. Its modules stay in place, whereas a map only needs to be loaded.
+    """
+    global _is_worker
+    _is_worker = True
+    _loaded.cache_clear()
+    if codes := [plugin.code for plugin in plugins if plugin.files]:
+        loading.start_afresh(codes)
+    for plugin in plugins:
+        if plugin.reference == method and plugin.files:
+            loading.import_for_good(plugin.code, plugin.values)
+
+
+def _importing(plugin: Plugin) -> AbstractContextManager[None]:
+    if not plugin.files:
+        return nullcontext()
+    return loading.importing_from(plugin.code, plugin.values if _is_worker else None)
 
 
 def explain(error: BaseException) -> str:
@@ -178,7 +220,7 @@ def explain(error: BaseException) -> str:
         if is_users or frame.f_globals.get("__plugin__"):
             place = f" ({Path(frame.f_code.co_filename).name}, line {line})"
     try:
-        message = PRIVATE_NAME.sub("", " ".join(str(error).split()))
+        message = " ".join(str(error).split())
     except Exception:
         message = "its message cannot be shown"
     if len(message) > _LONGEST_EXPLANATION:
@@ -187,14 +229,22 @@ def explain(error: BaseException) -> str:
 
 
 @lru_cache(maxsize=256)
-def _load(plugin: Plugin) -> tuple[Any, dict[str, ModuleType]]:
-    """Return a plugin's function, and the modules that a snapshot imports when it is called."""
+def _loaded(plugin: Plugin) -> Any:
+    return _load(plugin)
+
+
+def _load(plugin: Plugin) -> Any:
+    """Return a plugin's function."""
     where, _, dotted_name = plugin.reference.rpartition(":")
-    with _blamed_on(plugin.reference):
+    with _blamed_on(plugin.reference), _importing(plugin):
         if plugin.pickled:
-            return load_snapshot(plugin.pickled)
+            copy = load_snapshot(plugin.pickled)
+            if _is_worker:
+                copy.take_over_their_names()
+            return copy.function
         if plugin.files:
-            found: Any = private_modules(plugin.files).load(plugin.module_name)
+            script = plugin.code.script
+            found: Any = loading.import_module(plugin.code, script.name if script else where)
         else:
             found = importlib.import_module(where)
     for name in dotted_name.split("."):  # A static method is named as `Class.method`.
@@ -204,7 +254,7 @@ def _load(plugin: Plugin) -> tuple[Any, dict[str, ModuleType]]:
     if not callable(found):
         offered = [key for key in dir(holder) if key[0] != "_" and callable(getattr(holder, key))]
         raise InputError(f"{where} has no function {dotted_name!r}. {suggestion(name, offered)}")
-    return found, {}
+    return found
 
 
 @contextmanager

@@ -12,8 +12,8 @@ import hashlib
 import importlib.util
 import inspect
 import io
+import marshal
 import pickle
-import random
 import re
 import sys
 import uuid
@@ -25,9 +25,15 @@ from typing import Any, NamedTuple
 import cloudpickle
 import numpy as np
 
+from chaostsp.core.global_generators import NUMPY, PYTHON
 from chaostsp.core.plugins.imports import read_modules
-from chaostsp.core.plugins.modules import PRIVATE_NAME, is_users_module, is_users_name
-from chaostsp.core.plugins.private_package import private_modules
+from chaostsp.core.plugins.loading import (
+    UsersCode,
+    callers_path,
+    importing_from,
+    is_callers_module,
+)
+from chaostsp.core.plugins.modules import is_users_module, is_users_name
 
 UNSEEN = "state that cannot be seen"
 """A description with these words is unique, so the function's trials are always run again."""
@@ -50,31 +56,54 @@ class Snapshot(NamedTuple):
     """`load_snapshot` turns these bytes back into the function."""
 
 
-def take_snapshot(function: Callable[..., Any]) -> Snapshot:
+class Copy(NamedTuple):
+    """A function that was loaded from a snapshot, with its copies of the user's code."""
+
+    function: Callable[..., Any]
+    modules: dict[str, ModuleType]
+    """The user's modules that were copied whole, by name."""
+    definitions: list[Any]
+    """The functions and classes that were copied from the top level of the user's modules."""
+
+    def take_over_their_names(self) -> None:
+        """Make `import` and `pickle` find these copies. Only a worker may do this."""
+        sys.modules.update(self.modules)
+        for definition in self.definitions:
+            try:
+                home = importlib.import_module(definition.__module__)
+            except Exception:  # It need not exist on this machine.
+                home = sys.modules[definition.__module__] = ModuleType(definition.__module__)
+            setattr(home, definition.__name__, definition)
+
+
+def freeze(function: Callable[..., Any]) -> Snapshot:
     """Describe and pickle a function. If it cannot be pickled, pickle's own error is raised."""
-    describer = _Describer()
-    description = describer.describe(function)
-    contents = (function, describer.late_imports, _named_in_annotations(function))
-    # cloudpickle would send the user's modules by name, and a worker may hold another version.
-    with suppress(Exception), ExitStack() as stack:
-        for name in describer.homes - cloudpickle.list_registry_pickle_by_value():
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-        return Snapshot(description, _dumps(contents, describer.modules))
-    return Snapshot(f"{description}\n{_unseen()}", _dumps(contents, modules=[]))
+    with ExitStack() as imports:
+        describer = _Describer(imports)
+        description = describer.describe(function)
+        modules = {module.__name__: module for module in describer.modules}
+        named = _named_in_annotations(function)
+        # cloudpickle would send the user's modules by name, and a worker may hold another version.
+        with suppress(Exception), ExitStack() as stack:
+            for name in describer.homes - cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(sys.modules[name])
+                stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+            contents = (Copy(function, modules, describer.definitions), named)
+            return Snapshot(description, _dumps(contents, describer.modules))
+        return Snapshot(f"{description}\n{_unseen()}", _dumps((Copy(function, {}, []), named), []))
 
 
-def load_snapshot(pickled: bytes) -> tuple[Callable[..., Any], dict[str, ModuleType]]:
-    """Return a copy of the function, and the user's modules that its body imports, by name."""
-    function, late_imports, named = pickle.loads(pickled)
+def load_snapshot(pickled: bytes) -> Copy:
+    """Return a copy of the function, which shares nothing of the user's with the original."""
+    copy, named = pickle.loads(pickled)
     if named:
-        _unwrapped(function).__globals__.update(named)
-    return function, late_imports
+        unwrapped(copy.function).__globals__.update(named)
+    return copy
 
 
 def _named_in_annotations(function: Any) -> dict[str, Any]:
     """Return the globals that annotations written as text need. cloudpickle leaves them out."""
-    function = _unwrapped(function)
+    function = unwrapped(function)
     if type(function) is not FunctionType:
         return {}
     texts = " ".join(text for text in function.__annotations__.values() if isinstance(text, str))
@@ -82,7 +111,8 @@ def _named_in_annotations(function: Any) -> dict[str, Any]:
     return {name: function.__globals__[name] for name in names}
 
 
-def _unwrapped(function: Any) -> Any:
+def unwrapped(function: Any) -> Any:
+    """Return the plain function behind a partial, a method, a decorator or a callable object."""
     if isinstance(function, functools.partial):
         function = function.func
     if not inspect.isroutine(function) and not hasattr(function, "__wrapped__"):
@@ -92,7 +122,8 @@ def _unwrapped(function: Any) -> Any:
 
 def describe_object(value: Any) -> str:
     """Return a text that changes with an object's code and data, and with all that it refers to."""
-    return _Describer().describe(value)
+    with ExitStack() as imports:
+        return _Describer(imports).describe(value)
 
 
 def _unseen() -> str:
@@ -105,13 +136,15 @@ class _Describer:
     Attributes:
         homes: The names of the user's modules whose functions or classes were met.
         modules: The user's modules that were met themselves, as `helper` is in `helper.f()`.
-        late_imports: The user's modules that are imported inside a function, by name.
+        definitions: The functions and classes that were met, if they have a name in their module.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, imports: ExitStack) -> None:
+        """`imports` keeps the modules that the describer imports in place, until it is closed."""
+        self._imports = imports
         self.homes: set[str] = set()
         self.modules: list[ModuleType] = []
-        self.late_imports: dict[str, ModuleType] = {}
+        self.definitions: list[Any] = []
 
     def describe(self, value: Any) -> str:
         try:
@@ -206,19 +239,17 @@ class _Describer:
         return [kind.__bases__, attributes]
 
     def _import(self, names: list[str]) -> list[ModuleType]:
-        """Import those of the names that are the user's modules.
-
-        Reuse any that is loaded already.
-        """
+        """Import those of the names that are the user's modules, unless the caller has done so."""
         own = [name for name in names if _is_users_import(name)]
-        unloaded = [name for name in own if not _is_loaded(name)]
-        files = tuple(sorted({file for name in unloaded for file in read_modules(name)}))
+        unloaded = [name for name in own if not is_callers_module(name)]
+        if files := tuple(sorted({file for name in unloaded for file in read_modules(name)})):
+            self._imports.enter_context(importing_from(UsersCode(files)))
+        modules = []
         for name in own:
             # The name may not be a module. Any other error is reported by the trials.
             with suppress(Exception):
-                load = private_modules(files).load if name in unloaded else importlib.import_module
-                self.late_imports[name] = load(name)
-        return [self.late_imports[name] for name in own if name in self.late_imports]
+                modules.append(importlib.import_module(name))
+        return modules
 
     def _is_users(self, definition: Any) -> bool:
         name = definition.__module__
@@ -226,6 +257,8 @@ class _Describer:
             return False
         if name != "__main__" and name in sys.modules:
             self.homes.add(name)
+        if getattr(sys.modules.get(name), definition.__name__, None) is definition:
+            self.definitions.append(definition)
         return True
 
 
@@ -253,16 +286,10 @@ def _late_imports(function: FunctionType) -> Iterator[str]:
                 yield from (f"{origin}.{member}" for member in members or ())
 
 
-def _is_loaded(name: str) -> bool:
-    """Return whether the user's own program has imported a module's top-level package."""
-    module = sys.modules.get(name.partition(".")[0])
-    return module is not None and not PRIVATE_NAME.match(module.__name__)
-
-
 def _is_users_import(name: str) -> bool:
-    if _is_loaded(name):
+    if is_callers_module(name):
         return is_users_module(sys.modules[name.partition(".")[0]])
-    return is_users_name(name)
+    return is_users_name(name, callers_path())
 
 
 def _reads_globals_by_text(code: CodeType) -> bool:
@@ -309,8 +336,7 @@ def _state(value: Any, with_attributes: bool) -> list[Any]:
 
 def _global_generator(name: str) -> Any:
     """Return the hidden generator behind the functions of `random` or of `numpy.random`."""
-    draw: Any = {"random": random.random, "numpy.random": np.random.rand}[name]
-    return draw.__self__
+    return {"random": PYTHON, "numpy.random": NUMPY}[name]
 
 
 def _global_generator_name(value: Any) -> str | None:
@@ -329,6 +355,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(value, ModuleType) and id(vars(value)) in self._modules:
             state = {k: v for k, v in vars(value).items() if k not in _MODULE_BOOKKEEPING}
             return ModuleType, (value.__name__,), state
+        if type(value) is CodeType:  # cloudpickle would drop the file's name, which errors give.
+            return marshal.loads, (marshal.dumps(value),)
         if name := _global_generator_name(value):  # A copy would miss each trial's seed.
             return _global_generator, (name,)
         if type(value).__name__ == "CPUDispatcher":

@@ -1,7 +1,7 @@
 """Reading a plugin's file, and every module of the user's that it imports.
 
 The import statements are found in each file's syntax tree. The texts are read once, and
-`private_package.py` then runs exactly those texts.
+`loading.py` then runs exactly those texts.
 """
 
 import ast
@@ -15,18 +15,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from chaostsp.core.plugins.loading import UsersCode, added_folders, callers_path, import_module
 from chaostsp.core.plugins.modules import (
     PLUGIN_FILE,
     ModuleFile,
     find_in_folder,
-    folders_to_search,
     holds_extensions,
     is_installed,
     is_library,
     locate_module,
     read_module_text,
+    script_name,
 )
-from chaostsp.core.plugins.private_package import private_modules
 
 _LOADERS = (
     "import_module",
@@ -50,21 +50,32 @@ def read_modules(name: str, file: ModuleFile | None = None) -> tuple[ModuleFile,
             The result is empty if it is not found, is Python's or ours, or has compiled parts.
         file: The module itself, if it is named by its file. Its neighbours then come first.
     """
-    search_path = folders_to_search(file)
+    usual = [str(Path(file.path).parent), *callers_path()] if file else callers_path()
+    first: list[str] = []
+    last: list[str] = []
     tried = []
-    while search_path not in tried:
-        tried.append(search_path)
-        files = _ImportFollower(search_path, name, file).read()
+    while (first, last) not in tried:
+        tried.append((first, last))
+        files = _ImportFollower([*first, *usual, *last], [*first, *last], name, file).read()
         if any(re.search(rb"sys\.path|sys +import|addsitedir", one.text) for one in files):
-            modules = private_modules(files)
+            code = under_real_names(files)
             variables: dict[str, Any] = {}
-            with suppress(Exception, SystemExit):  # A module in an added folder may be unread.
-                variables = vars(modules.load(name))
-            search_path = modules.search_path or search_path
-            late = None if file is None else _folder_added_late(file, variables)
-            if late is not None and late not in search_path:
-                search_path = [*search_path, late]
+            with suppress(Exception, SystemExit):  # Loading the plugin will report this.
+                variables = vars(import_module(code, code.script.name if code.script else name))
+            first, last = added_folders(code.files)
+            if file is not None and (late := _folder_added_late(file, variables)):
+                last.append(late)
     return files
+
+
+def under_real_names(files: tuple[ModuleFile, ...]) -> UsersCode:
+    """Return the modules that `read_modules` found, with the plugin's file under its own name."""
+    script = next((file for file in files if file.name == PLUGIN_FILE), None)
+    if script is None:
+        return UsersCode(files)
+    script = script._replace(name=script_name(files, callers_path()))
+    helpers = (file for file in files if file.name not in (PLUGIN_FILE, script.name))
+    return UsersCode((script, *helpers), script)
 
 
 def _folder_added_late(file: ModuleFile, variables: dict[str, Any]) -> str | None:
@@ -90,8 +101,12 @@ def _folder_added_late(file: ModuleFile, variables: dict[str, Any]) -> str | Non
 class _ImportFollower:
     """Follows the import statements from one module to all the user's modules that it can reach."""
 
-    def __init__(self, search_path: list[str], name: str, file: ModuleFile | None) -> None:
+    def __init__(
+        self, search_path: list[str], added: list[str], name: str, file: ModuleFile | None
+    ) -> None:
+        """`added` are those folders of the search path that the user's code has added."""
         self._search_path = search_path
+        self._added = added
         self._name = name
         self._file = file
         self._found: dict[str, ModuleFile | None] = {}
@@ -106,7 +121,7 @@ class _ImportFollower:
         if name not in self._found:
             file = self._found[name] = self._find(name)
             if file is not None:
-                self._waiting += _imported_names(file)
+                self._waiting += _imported_names(file, self._added)
         return self._found[name]
 
     def _find(self, name: str) -> ModuleFile | None:
@@ -125,9 +140,12 @@ class _ImportFollower:
 
     def _find_top_level(self, name: str) -> Path | None:
         path = locate_module(name, self._search_path)
-        if self._file is not None and str(path) == self._file.path:
+        if path is not None and self._file is not None and str(path) == self._file.path:
             # A file mealpy.py that says `import mealpy` means the library.
-            path = locate_module(name, self._search_path[1:]) or path
+            elsewhere = [
+                entry for entry in self._search_path if Path(entry).resolve() != path.parent
+            ]
+            path = locate_module(name, elsewhere) or path
         if path is None:
             return None
         if name == self._name.partition(".")[0]:
@@ -142,11 +160,11 @@ class _ImportFollower:
         return not is_installed(path.relative_to(folder.parent))
 
 
-def _imported_names(file: ModuleFile) -> Iterator[str]:
+def _imported_names(file: ModuleFile, added: list[str]) -> Iterator[str]:
     """Yield every dotted name that the file may import.
 
     If the file imports in a way that cannot be followed, as with `import_module(name)`, yield every
-    module in its folder and the folders below.
+    module in its folder, in the folders below, and in the `added` folders.
     """
     try:
         tree = ast.parse(file.text)
@@ -178,6 +196,8 @@ def _imported_names(file: ModuleFile) -> Iterator[str]:
         yield from itertools.islice(
             _names_below(folder, f"{top}." if top else ""), _MOST_NEIGHBOURS
         )
+        for entry in added:
+            yield from _names_in(Path(entry))
 
 
 def _names_below(folder: Path, prefix: str) -> Iterator[str]:

@@ -3,7 +3,6 @@
 A module is the user's unless it belongs to Python, to chaostsp or to an installed library.
 """
 
-import re
 import sys
 from collections.abc import Sequence
 from functools import cache
@@ -15,12 +14,7 @@ from typing import NamedTuple
 from chaostsp.core.fingerprint import digest
 
 PLUGIN_FILE = "__plugin_file__"
-"""The module name of a plugin that is named by its file."""
-PRIVATE_NAME = re.compile(r"chaostsp_plugin_[0-9a-f]{16}\.")
-"""The prefix of the name under which one of the user's modules runs."""
-
-added_to_path: set[str] = set()
-"""The entries that plugins have added to `sys.path`. One plugin must not see another's."""
+"""The name under which a plugin that is named by its file is listed among its modules."""
 
 
 class ModuleFile(NamedTuple):
@@ -40,11 +34,11 @@ class ModuleFile(NamedTuple):
             return path.parent
         return None if path.suffix else path
 
-
-def folders_to_search(file: ModuleFile | None) -> list[str]:
-    """Return where to look for modules: beside the plugin's file, and then on `sys.path`."""
-    beside = [] if file is None else [str(Path(file.path).parent)]
-    return beside + [entry for entry in sys.path if entry not in added_to_path]
+    @property
+    def place(self) -> Path:
+        """The path without its ending, or the package's folder. It ends in the module's name."""
+        path = Path(self.path)
+        return self.folder or path.with_name(path.name.partition(".")[0])
 
 
 def locate_module(name: str, search_path: Sequence[str]) -> Path | None:
@@ -106,15 +100,31 @@ def is_library(path: Path) -> bool:
     return any(place.parent.glob(f"{place.stem}-*.dist-info"))
 
 
-def is_users_name(name: str) -> bool:
+def is_users_name(name: str, search_path: Sequence[str]) -> bool:
     """Return whether importing this name would find a module of the user's."""
-    path = locate_module(name.partition(".")[0], folders_to_search(None))
+    path = locate_module(name.partition(".")[0], search_path)
     return path is not None and not is_library(path)
+
+
+def script_name(files: Sequence[ModuleFile], search_path: Sequence[str]) -> str:
+    """Return the module name of the `PLUGIN_FILE` among these, which is the name of its file.
+
+    It gets an underscore at its end if it would otherwise hide a library or one of the others.
+    """
+    script = next(file for file in files if file.name == PLUGIN_FILE)
+    name = Path(script.path).stem.replace(".", "_")
+    found = locate_module(name, search_path)
+    is_taken = (
+        name in ("chaostsp", "__main__", "__init__", *sys.stdlib_module_names)
+        or (found is not None and is_library(found) and str(found) != script.path)
+        or any(file.name == name and file.path != script.path for file in files)
+    )
+    return f"{name}_" if is_taken else name
 
 
 def is_users_module(module: ModuleType | None) -> bool:
     """Return whether an imported module is the user's. None stands for code that has no module."""
-    if module is None or module.__name__ == "__main__" or PRIVATE_NAME.match(module.__name__):
+    if module is None or module.__name__ == "__main__":
         return True
     name = module.__name__.partition(".")[0]
     if name == "chaostsp" or name in sys.stdlib_module_names:

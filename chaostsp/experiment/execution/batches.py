@@ -106,7 +106,13 @@ _CostClass = tuple[str, str, int]
 
 
 def _cost_class(condition: Condition) -> _CostClass:
-    """Return the arm, sweep point and number of cities. Trials that share them cost alike."""
+    """Return the arm, sweep point and number of cities. Trials that share them cost alike.
+
+    Arms with a user's code run one after another. They are classed by their method alone, so that
+    the first of them gives an estimate for the others.
+    """
+    if condition.plugins:
+        return condition.algorithm, "", condition.instance.size
     return condition.label, repr(condition.point), condition.instance.size
 
 
@@ -178,6 +184,9 @@ class _Dispatcher:
     The conditions take turns and advance at the same rate, so that the time left can be estimated.
     Those of one cost class start at even intervals, so that every class is timed early, and the mix
     of classes stays the same even if each condition has only one trial.
+
+    A worker serves one arm of the user's code, and is slow to start. Those arms therefore come in
+    stages, one after another, and only the conditions of one stage take turns.
     """
 
     def __init__(self, backlogs: list[Backlog], workers: Workers) -> None:
@@ -187,6 +196,8 @@ class _Dispatcher:
         for index, backlog in enumerate(backlogs):
             classes[_cost_class(backlog.condition)].append(index)
         self._delays = {i: k / len(own) for own in classes.values() for k, i in enumerate(own)}
+        codes = dict.fromkeys(backlog.condition.code_of_its_worker for backlog in backlogs)
+        self._stages = {code: stage for stage, code in enumerate(codes)}
         self._turns = sorted(map(self._next_turn, range(len(backlogs))))
         self._untaken = sum(backlog.size for backlog in backlogs)
         self._retries: list[Batch] = []
@@ -232,13 +243,14 @@ class _Dispatcher:
         names = dict.fromkeys(f"{c.label} on {c.instance.name}" for c in conditions)
         return f"the workers are still busy with {', '.join(list(names)[:4])}"
 
-    def _next_turn(self, index: int) -> tuple[float, int]:
-        """Return the share of the run at which a condition's next batch is due, and its index."""
+    def _next_turn(self, index: int) -> tuple[int, float, int]:
+        """Return the stage and the share of it at which a condition is next due, and its index."""
         backlog = self._backlogs[index]
-        return (backlog.taken + self._delays[index]) / backlog.size, index
+        stage = self._stages[backlog.condition.code_of_its_worker]
+        return stage, (backlog.taken + self._delays[index]) / backlog.size, index
 
     def _next_batch(self) -> Batch:
-        _, index = heapq.heappop(self._turns)
+        *_, index = heapq.heappop(self._turns)
         backlog = self._backlogs[index]
         seconds = max(BATCH_SECONDS, self._workers.batch_seconds)
         fair_share = self._untaken // (2 * self._workers.size)  # so that all end together

@@ -278,6 +278,8 @@ class Parcel(WorkerPlugin):  # type: ignore[misc]
             if not self._idle_pools:
                 size = self._matrix_bytes_of_a_child
                 self._idle_pools.append(Pool(self._conditions, 1, fork=False, matrix_bytes=size))
+            condition = self._conditions[batch.condition]
+            self._idle_pools.sort(key=lambda pool: pool.has_a_worker_for(condition))
             pool = self._idle_pools.pop()
         try:
             pool.submit([batch])

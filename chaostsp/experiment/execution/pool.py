@@ -3,16 +3,18 @@
 The standard pools cannot say which task a dead worker held, cannot stop a busy one, and leave
 workers behind when their parent is killed. This one gives each worker a pipe of its own, and on
 Linux a guardian process, which kills whatever the worker has started once the worker ends.
+
+A worker runs either built-in methods or the code of one of the user's arms, so that no arm sees the
+global variables of another.
 """
 
 import contextlib
-import enum
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
@@ -24,7 +26,7 @@ import numba
 
 from chaostsp.core import processes
 from chaostsp.core.errors import RunError
-from chaostsp.core.plugins import is_plugin
+from chaostsp.core.plugins import is_plugin, serve
 from chaostsp.experiment.execution.batches import Batch, EndedBatch
 from chaostsp.experiment.execution.record import Trial
 from chaostsp.experiment.execution.timing import ended_by_last_resort
@@ -50,8 +52,8 @@ _spawning = threading.Lock()
 
 @contextlib.contextmanager
 def local_pool(conditions: list[Condition], jobs: int) -> Iterator["Pool"]:
-    """Compile the built-in methods, and yield a pool. No worker outlives the block."""
-    for condition in {c.algorithm: c for c in conditions if not is_plugin(c.algorithm)}.values():
+    """Compile our kernels, and yield a pool. No worker outlives the block."""
+    for condition in {c.label if c.plugins else c.algorithm: c for c in conditions}.values():
         compile_kernels(condition)
     pool = Pool(conditions, jobs, fork=_may_fork(conditions))
     try:
@@ -60,22 +62,13 @@ def local_pool(conditions: list[Condition], jobs: int) -> Iterator["Pool"]:
         pool.close()
 
 
-class _Leftovers(enum.Enum):
-    """What a user's method has left behind in its worker after a batch."""
-
-    NONE = enum.auto()
-    IDLE = enum.auto()
-    """Threads or programs that sleep. They could wake, so no other arm is timed in this worker."""
-    HARMFUL = enum.auto()
-    """Threads or programs that still compute, or that had to be killed. The worker is replaced."""
-
-
 class _Done(NamedTuple):
     """A worker's message at the end of a batch."""
 
     rows: list[tuple[Any, ...]]
     """The trials as plain tuples, which are quicker to send."""
-    leftovers: _Leftovers
+    is_spoilt: bool
+    """Whether a method has left threads or programs that still compute, or had to be killed."""
 
 
 @dataclass(eq=False)
@@ -84,11 +77,11 @@ class _Worker:
     pipe: Connection
     ready: bool
     """A spawned worker says when it has started, and is only then sent anything."""
+    code: Hashable
+    """The `Condition.code_of_its_worker` of all that it runs."""
     batch: Batch | None = None
     sent_ahead: Trial | None = None
     """The trial's best result so far, which is used if the worker is killed at the deadline."""
-    leftovers_of: Condition | None = None
-    """The first condition that left idle threads or programs in this worker."""
 
 
 class Pool:
@@ -129,6 +122,9 @@ class Pool:
     def why_stalled(self) -> str:
         return "" if any(worker.ready for worker in self._workers) else "no worker has started"
 
+    def has_a_worker_for(self, condition: Condition) -> bool:
+        return any(worker.code == condition.code_of_its_worker for worker in self._workers)
+
     def close(self) -> None:
         for worker in self._workers:  # all at once, so that a second Ctrl-C leaves none running
             _ask_to_end(worker.process)
@@ -139,23 +135,23 @@ class Pool:
         return [worker for worker in self._workers if worker.batch is not None]
 
     def _worker_for(self, condition: Condition) -> _Worker:
-        """Return an idle worker in which nothing can disturb the condition, or else a new one."""
+        """Return an idle worker that has the condition's code, or else a new one."""
         idle = [worker for worker in self._workers if worker.batch is None]
         for worker in idle:
-            if not _could_disturb(worker.leftovers_of, condition) and worker.process.is_alive():
+            if worker.code == condition.code_of_its_worker and worker.process.is_alive():
                 return worker
         if idle:
             self._dismiss(idle[0])
-        return self._start()
+        return self._start(condition.code_of_its_worker)
 
-    def _start(self) -> _Worker:
+    def _start(self, code: Hashable) -> _Worker:
         context: Any = multiprocessing.get_context("fork" if self._fork else "spawn")
         pipe, far_end = context.Pipe()
         arguments = (far_end, self._conditions if self._fork else [], self._matrix_bytes)
         process = context.Process(target=_serve, args=arguments, daemon=False)
         with contextlib.nullcontext() if self._fork else _prepared_to_spawn():
             process.start()
-            self._workers.append(_Worker(process, pipe, ready=self._fork))
+            self._workers.append(_Worker(process, pipe, ready=self._fork, code=code))
         far_end.close()
         return self._workers[-1]
 
@@ -177,12 +173,8 @@ class Pool:
             _send(worker, batch)
         else:
             worker.batch = None
-            if message.leftovers is _Leftovers.HARMFUL:
+            if message.is_spoilt:
                 self._dismiss(worker)
-            elif message.leftovers is _Leftovers.IDLE:
-                worker.leftovers_of = worker.leftovers_of or self._conditions[batch.condition]
-            else:
-                worker.leftovers_of = None
             return [EndedBatch(batch, list(map(Trial._make, message.rows)))]
         return []
 
@@ -219,13 +211,6 @@ def _may_fork(conditions: list[Condition]) -> bool:
     return START_METHOD == "fork" and not (
         runs_users_methods and processes.has_threads_that_a_fork_would_lose()
     )
-
-
-def _could_disturb(earlier: Condition | None, condition: Condition) -> bool:
-    """Return whether threads or programs left by `earlier` could use another arm's budget."""
-    if earlier is None or condition.seconds is None:
-        return False
-    return (earlier.algorithm, earlier.params) != (condition.algorithm, condition.params)
 
 
 def _ask_to_end(process: BaseProcess) -> None:
@@ -286,18 +271,19 @@ def _serve(pipe: Connection, conditions: list[Condition], matrix_bytes: int) -> 
         if not conditions:
             pipe.send(_READY)
             conditions = pipe.recv()
-        any_timed = any(condition.seconds is not None for condition in conditions)
+        batch = pipe.recv()
+        first = conditions[batch.condition]
+        if first.plugins:
+            own = [c for c in conditions if c.code_of_its_worker == first.code_of_its_worker]
+            serve({plugin for condition in own for plugin in condition.plugins}, first.algorithm)
         while True:
-            batch = pipe.recv()
             condition = conditions[batch.condition]
             matrices.make_room_for(condition.instance)
             runner = TrialRunner(condition, send_ahead=pipe.send)
             rows = list(map(tuple, runner.run(batch.numbers)))
             processes.flush_output()
-            if runner.needs_new_process:
-                pipe.send(_Done(rows, _Leftovers.HARMFUL))
-            else:
-                pipe.send(_Done(rows, _leftovers(condition, any_timed)))
+            pipe.send(_Done(rows, runner.needs_new_process or _left_work_running(condition)))
+            batch = pipe.recv()
 
 
 def _set_up_worker(pipe: Connection) -> None:
@@ -324,12 +310,13 @@ def _end_with(parent: BaseProcess) -> None:
     os._exit(1)
 
 
-def _leftovers(condition: Condition, any_timed: bool) -> _Leftovers:
-    """Find out what a batch of the condition has left running in this worker."""
+def _left_work_running(condition: Condition) -> bool:
+    """Return whether a user's method has left threads or programs that go on computing."""
+    if not is_plugin(condition.algorithm):
+        return False
+    # Checking for a library's own threads takes time, so it is only worth it under `seconds`.
     has_helpers = processes.has_helpers(own_threads=1 if processes.LINUX else 2)
-    if is_plugin(condition.algorithm):
-        # Checking for a library's own threads takes time, so it is only worth it under a budget.
-        if (has_helpers or any_timed) and processes.keeps_computing():
-            return _Leftovers.HARMFUL
-        processes.reap_ended_children()
-    return _Leftovers.IDLE if has_helpers else _Leftovers.NONE
+    if (has_helpers or condition.seconds is not None) and processes.keeps_computing():
+        return True
+    processes.reap_ended_children()
+    return False

@@ -48,6 +48,8 @@ class Trial(NamedTuple):
     """Pairs of evaluations and the best length so far, as little-endian float64."""
     clock: str = ""
     """Whether `seconds` is `PROCESSOR` time or `ELAPSED` time. It is empty if that is unknown."""
+    watched: str = ""
+    """What a user's method was seen to do, as JSON. See `core/watching.py`."""
 
 
 class Replay(NamedTuple):

@@ -143,6 +143,11 @@ class Search:
         return earlier + attempt.evaluations
 
     @property
+    def is_over(self) -> bool:
+        """Whether the method has spent its evaluations, though it may not have ended."""
+        return self._latest is not None and self._latest[0].is_over
+
+    @property
     def found(self) -> BestOfSearch | None:
         """The best tour so far, or None if no attempt has reported yet."""
         if self._best is None:

@@ -49,6 +49,8 @@ FIRST_COUNT_SECONDS = 10.0
 """Under `max_evaluations` alone, a user's method must count something within this time."""
 NEXT_COUNT_SECONDS = 30.0
 """After that, it must count again within this time."""
+_SECONDS_TO_END = 0.5
+"""A method that has spent its evaluations is interrupted if it has not ended after this time."""
 _WAITING_FACTOR = 3
 """A method that waits uses no processor time, so it gets this many times as much elapsed time."""
 _caught_not_counting: set[tuple[object, str]] = set()
@@ -273,10 +275,12 @@ class BackgroundSearch:
         `on_deadline` is called with the stopwatch time by which the next evaluation is due.
         """
         search = self.search
-        method = (search.task.solver, repr(search.task.params))
+        method = (search.task.solver.parameters, repr(search.task.params))
         patience = FIRST_COUNT_SECONDS / (10 if method in _caught_not_counting else 1)
         counted, counted_at, waiting_since = 0, 0.0, time.perf_counter()
         while not self._ended.wait(_LONGEST_WAIT):
+            if search.is_over and not self._ended.wait(_SECONDS_TO_END):
+                return False  # It may wait for a thread that the end of its budget has stopped.
             if search.evaluations > counted:
                 _caught_not_counting.discard(method)
                 counted, counted_at = search.evaluations, search.watch.read()

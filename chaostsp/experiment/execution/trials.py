@@ -7,8 +7,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from chaostsp.chaos.drawing import end_all_blocks
+from chaostsp.chaos.generator import generator
+from chaostsp.core import watching
 from chaostsp.core.arrays import Ints
-from chaostsp.core.errors import RunError
+from chaostsp.core.errors import InputError, RunError
 from chaostsp.core.fingerprint import digest, fingerprint
 from chaostsp.core.plugins import explain, using
 from chaostsp.core.rng import new_rng, permutation
@@ -26,15 +29,20 @@ from chaostsp.experiment.execution.timing import (
 from chaostsp.experiment.planning.condition import Condition
 from chaostsp.solvers.base.solver import Curve, check_tour
 from chaostsp.solvers.registry import find_solver, solver_module
+from chaostsp.solvers.user_method.isolation import (
+    forget_views,
+    global_generators_restored,
+    seed_global_generators,
+)
 from chaostsp.tsp.instance import Instance
 from chaostsp.tsp.roads import penalty
 
 MATRIX_BYTES = 2**30
 """How much memory a worker gives to distance matrices, unless it has a limit of its own."""
 _LONGEST_ERROR = 2000
-_REPLAY_BUDGETS = 10
+_REPLAY_BUDGETS = 4
 """A replay of a user's timed trial may take this many budgets, since machines differ in speed."""
-_LEAST_REPLAY_SECONDS = 1.0
+_LEAST_REPLAY_SECONDS = 3.0
 _RENUMBERING = 0x5DEECE66D << 24
 """Mixed into a trial's seed, so that renumbering and the method draw different numbers."""
 
@@ -54,6 +62,11 @@ def compile_kernels(condition: Condition) -> None:
         params = solver.parameters.model_validate(condition.params)
         permutation(new_rng(0), 1)
         solver.warm_up(condition.instance, params)
+        if not solver.built_in:  # Only our own part is prepared, since its code may not run here.
+            with global_generators_restored(), suppress(InputError):
+                seed_global_generators(0, shared_ones_too=False)
+                for source in filter(None, (getattr(params, n) for n in solver.source_parameters)):
+                    generator(source, 0).permutation(2)
 
 
 def code_digest(algorithm: str) -> str:
@@ -148,6 +161,9 @@ class TrialRunner:
             if seconds is not None and not self._solver.built_in:
                 self._send_ahead(self._trial(blank, task, found, timing_if_killed(seconds)))
 
+        if not self._solver.built_in:
+            end_all_blocks()
+            watching.start()
         send_ahead(None)
         self._search = search = Search(task, Stopwatch(), on_found=send_ahead)
         if seconds is not None:
@@ -161,6 +177,8 @@ class TrialRunner:
         if timing.stopped_counting:
             raise RunError(STOPPED_COUNTING)
         search.check_counting()
+        if not self._solver.built_in:
+            watching.collect_reports()
         return self._trial(blank, task, search.found, timing)
 
     def _task(self, blank: Trial) -> Task:
@@ -194,7 +212,8 @@ class TrialRunner:
         return instance
 
     def _trial(self, blank: Trial, task: Task, found: BestOfSearch | None, timing: Timing) -> Trial:
-        blank = blank._replace(seconds=timing.seconds, clock=timing.clock)
+        watched = "" if self._solver.built_in else watching.record()
+        blank = blank._replace(seconds=timing.seconds, clock=timing.clock, watched=watched)
         if found is None:
             return blank._replace(error=NO_TOUR_WITHIN_BUDGET)
         instance = task.instance
@@ -243,6 +262,7 @@ class MatrixCache:
             self._total -= self._recent.pop(oldest)
             for name in ("matrix", "capped_matrix"):
                 vars(oldest).pop(name, None)
+            forget_views(oldest)
         self._recent[instance] = size
 
 

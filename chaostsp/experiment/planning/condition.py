@@ -1,12 +1,12 @@
 """A condition, which is one arm at one sweep point on one instance."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from chaostsp.core.fingerprint import digest
-from chaostsp.core.plugins import Plugin
+from chaostsp.core.plugins import Plugin, is_plugin
 from chaostsp.tsp.catalogue import content_digest
 from chaostsp.tsp.instance import Instance
 
@@ -26,6 +26,10 @@ class Condition:
     point: dict[str, Any]
     """The values of the swept parameters."""
     trials: int
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    """The other parameters of a user's method, which are only recorded."""
+    maps: tuple[str, ...] = ()
+    """The names of the maps whose own numbers the method is given."""
     control: str | None = None
     seconds: float | None = None
     """The processor time of each trial, if it has a budget."""
@@ -44,6 +48,17 @@ class Condition:
     """Timed trials that are to be repeated from their stored `Replay`, by number."""
     key: str = ""
     """The name of its trials in a run folder's store. `storage/reuse.py` gives it one."""
+    repeats: bool | None = None
+    """Whether a trial of this arm gave the same tour in a fresh process, if that has been tried."""
+
+    @property
+    def code_of_its_worker(self) -> Hashable:
+        """What conditions must have in common to share a worker process.
+
+        A user's method may keep global variables, so each of its arms has workers of its own. A
+        compiled map cannot, so arms share a worker if they have the same maps of the user's.
+        """
+        return self.label if is_plugin(self.algorithm) else self.plugins
 
     @property
     def has_budget(self) -> bool:

@@ -8,10 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from chaostsp.chaos.syntax import plugin_references
+from chaostsp.chaos.syntax import parse_source, plugin_references
 from chaostsp.core.errors import InputError
 from chaostsp.core.limits import MAX_CONDITIONS, MAX_TRIALS
-from chaostsp.core.plugins import Plugin, is_plugin, read_plugin, using
+from chaostsp.core.plugins import Plugin, for_workers, is_plugin, read_plugin, using
 from chaostsp.experiment.planning.arms import ResolvedArm, add_controls, resolve_arms
 from chaostsp.experiment.planning.condition import Condition
 from chaostsp.experiment.planning.config import Config, located, setting_option
@@ -21,6 +21,7 @@ from chaostsp.experiment.planning.yaml_reader import Key
 from chaostsp.solvers.base.parameters import Parameters
 from chaostsp.solvers.base.solver import Solver
 from chaostsp.solvers.registry import check_counts_evaluations, check_fit, find_solver
+from chaostsp.solvers.user_method.conventions import defaults_of
 from chaostsp.tsp.instance import Instance
 
 
@@ -106,6 +107,7 @@ class Planner:
                     for listed in instances:
                         check_fit(arm.algorithm, params, listed.instance)
             resolved = params.model_dump(mode="json", exclude_unset=is_plugin(arm.algorithm))
+            defaults = defaults_of(params) if is_plugin(arm.algorithm) else {}
             point = {name: resolved[name] for name in arm.sweep}
             if repr(point) in points:
                 message = f"two values of the sweep both mean {point} to this method. Keep one."
@@ -122,6 +124,8 @@ class Planner:
                     plugins=plugins,
                     label=arm.label,
                     point=point,
+                    defaults=defaults,
+                    maps=_maps(solver, params),
                     trials=arm.trials,
                     control=arm.control,
                     seconds=arm.seconds,
@@ -161,7 +165,7 @@ class Planner:
 
     def _plugin(self, reference: str) -> Plugin:
         if reference not in self._plugins:
-            self._plugins[reference] = read_plugin(reference, self._folder)
+            self._plugins[reference] = for_workers(read_plugin(reference, self._folder))
         return self._plugins[reference]
 
     def _instances(self, arm: ResolvedArm) -> list[ListedInstance]:
@@ -179,6 +183,13 @@ def _at(key: Key) -> Iterator[None]:
         yield
     except InputError as error:
         raise KeyedError(key, str(error)) from None
+
+
+def _maps(solver: Solver[Any], params: Parameters) -> tuple[str, ...]:
+    sources = filter(None, (getattr(params, name) for name in solver.source_parameters))
+    return tuple(
+        dict.fromkeys(source.name for source in map(parse_source, sources) if source.is_map)
+    )
 
 
 def _parameters(arm: ResolvedArm, solver: Solver[Any], given: dict[str, Any]) -> Parameters:

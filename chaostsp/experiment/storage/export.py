@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.statistics import gap
 from chaostsp.analysis.summary import summaries
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.files import replacing
 from chaostsp.core.text import exact, shell_command, write_rows
 from chaostsp.experiment.execution.record import Replay

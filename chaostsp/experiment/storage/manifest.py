@@ -141,7 +141,7 @@ def _describe(
         "label": condition.label,
         "control": condition.control,
         "point": condition.point,
-        "params": condition.params,
+        "params": {**condition.defaults, **condition.params},
         "renumber": condition.renumber,
         "seed": condition.seed,
         "trials": condition.trials,
@@ -151,6 +151,8 @@ def _describe(
         "margin": condition.margin,
         "ladder": dict(condition.ladder),
         "untuned": condition.untuned,
+        "maps": condition.maps,
+        "repeats": condition.repeats,
         "solve_arguments": condition.solve_arguments,
         "fits_schedule": condition.fits_schedule,
         # JSON has no infinite number.

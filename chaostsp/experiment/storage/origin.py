@@ -2,23 +2,16 @@
 
 import json
 import reprlib
-from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from chaostsp.core.fingerprint import digest
-from chaostsp.core.plugins import Plugin, is_plugin
+from chaostsp.core.plugins import is_plugin
 from chaostsp.core.plugins.functions import UNSEEN
 from chaostsp.experiment.planning.condition import Condition
 from chaostsp.solvers.registry import ALGORITHMS, find_solver
 from chaostsp.tsp.instance import Instance
-
-_GLOBAL_GENERATOR = (
-    r"\brandom\.(?!default_rng\b)[a-z]|\brandom +as\b|\brandom +import +(?!default_rng|[A-Z])"
-)
-_THREADS = r"threading|\b_thread|concurrent"
-_PROGRAMS = r"subprocess|multiprocessing|joblib|popen|(os\.|os import .*|')system\b"
 
 
 @dataclass(frozen=True)
@@ -41,7 +34,10 @@ class Origin:
     revision: int = 1
     max_evaluations: int | None = None
     before_0_3: bool = True
-    """Whether an earlier version stored the trials, and this one has not accepted them yet."""
+    before_0_4: bool = True
+    """Whether a version before these stored the trials, and no later one has accepted them yet."""
+    repeats: bool | None = None
+    """Whether a trial of the arm gave the same tour in a fresh process, if that has been tried."""
     may_be_retried: bool = False
     """Whether an earlier version may have run some of the trials until they gave a tour in time."""
 
@@ -92,21 +88,8 @@ def origin_of(condition: Condition) -> Origin:
         fits_schedule=condition.fits_schedule,
         revision=1 if is_plugin(algorithm) else find_solver(algorithm).revision,
         before_0_3=False,
+        before_0_4=False,
     )
-
-
-def origins_of_format_1(manifest: dict[str, Any]) -> dict[str, Origin]:
-    """Return the origins by key. Format 1 describes its trials only in the manifest."""
-    origins = {}
-    for entry in manifest["conditions"]:
-        instance = manifest["instances"][entry["instance"]]
-        names = ("instance", "algorithm", "params", "renumber", "seed", "plugins")
-        origins[entry["key"]] = Origin(
-            checksum=instance["checksum"],
-            optimum=instance["optimum"],
-            **{name: entry[name] for name in names},
-        )
-    return origins
 
 
 def sees_optimum(condition: Condition) -> bool:
@@ -124,37 +107,8 @@ def checksum_with(instance: Instance, optimum: float | None) -> str:
     return replace(instance, optimum=optimum).checksum
 
 
-def doubt_about(old: Origin, condition: Condition, plugins: Collection[Plugin]) -> str | None:
-    """Say why version 0.1 or 0.2.0 may have stored these trials wrongly, or return None.
-
-    Args:
-        old: The origin of the stored trials.
-        condition: The condition that would reuse them.
-        plugins: The plugins of every arm of the run, since one arm could disturb another.
-    """
-    if not old.before_0_3:
-        return None
-    own = condition.plugins
-    if any(plugin.has_helpers for plugin in own):
-        return "it could run another file of the same name in place of a module that is imported"
-    if any(one.mentions(_GLOBAL_GENERATOR) and not one.mentions(r"seed\(") for one in own):
-        return "it did not seed the global `random` and `np.random`"
-    if any(plugin.mentions("capped_matrix|writeable|setflags") for plugin in plugins):
-        return "one arm could change the distances that another saw"
-    if old.seconds is not None and (
-        any(plugin.mentions(_PROGRAMS) for plugin in own)
-        or any(plugin.mentions(_THREADS) for plugin in plugins)
-    ):
-        return "it did not count the time of other threads and programs correctly"
-    if old.may_be_retried:
-        return "it ran a trial again if it had given no tour in time"
-    return None
-
-
-def what_changed(old: Origin, condition: Condition, plugins: Collection[Plugin]) -> str:
-    """Say why trials of this origin cannot be reused, given the arguments of `doubt_about`."""
-    if doubt := doubt_about(old, condition, plugins):
-        return f"a version of chaostsp before 0.3.0 may have stored them wrongly ({doubt})"
+def what_changed(old: Origin, condition: Condition) -> str:
+    """Say why trials of this origin cannot be reused for the condition."""
     new = origin_of(condition)
     causes = []
     if checksum_with(condition.instance, old.optimum) != old.checksum:
@@ -175,9 +129,14 @@ def what_changed(old: Origin, condition: Condition, plugins: Collection[Plugin])
     if old.algorithm == new.algorithm and old.revision != new.revision:
         revisions = f"revision {new.revision}, not {old.revision}"
         causes.append(f"the code changed ({new.algorithm} is at {revisions})")
-    return (
-        " and ".join(causes) or "the code changed (trials that were run again gave other results)"
-    )
+    if causes:
+        return " and ".join(causes)
+    if condition.plugins:
+        return (
+            "something changed, such as a data file, a library or a variable (a trial that was run "
+            "again gave another result)"
+        )
+    return "the code changed (trials that were run again gave other results)"
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> str:

@@ -1,6 +1,8 @@
 """Read a run folder into the plain table of trials."""
 
+import json
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -9,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from chaostsp.analysis.trials import Axis, Group, Provenance, TrialTable
+from chaostsp.analysis.groups import Axis, Group
+from chaostsp.analysis.trials import Provenance, TrialTable
 from chaostsp.core.arrays import Floats
 from chaostsp.core.errors import InputError, InputWarning
 from chaostsp.core.plugins import is_plugin
 from chaostsp.experiment.execution.record import is_failure
+from chaostsp.experiment.storage import old_versions
 from chaostsp.experiment.storage.manifest import MANIFEST, read_manifest
 from chaostsp.experiment.storage.store import STORE, Store, open_store
 from chaostsp.tsp.chart import Chart
@@ -34,17 +38,24 @@ _CURVE_COLUMNS = {"seconds": "curve", "iterations": "trace", "evaluations": "eva
 """The store's column that holds the curves over each axis."""
 _SETTINGS = (
     *("algorithm", "params", "point", "renumber", "seconds", "max_evaluations", "fits_schedule"),
-    *("margin", "control", "ladder", "untuned", "lyapunov_error", "key", "solve_arguments"),
+    *(
+        "margin",
+        "control",
+        "ladder",
+        "untuned",
+        "repeats",
+        "lyapunov_error",
+        "key",
+        "solve_arguments",
+    ),
 )
 """The fields of a `Group` that the manifest holds. Earlier formats lack some of them."""
-_RUNGS_ADDED_IN_0_3 = {"chaotic_2opt": "graded"}
-"""For each method, the rung above its twin without which a lead cannot be credited to chaos."""
 
 
 def open_run(folder: Path) -> TrialTable:
-    """Read a run, and warn of each instance on which a trial beats the stated optimum."""
+    """Read a run, and warn of anything that may make its numbers wrong."""
     table = read_run(folder)
-    for sentence in table.optimum_warnings():
+    for sentence in table.warnings():
         warnings.warn(sentence, InputWarning, stacklevel=1)
     return table
 
@@ -98,7 +109,24 @@ def _read_group(
         lyapunov=None if condition.get("lyapunov") is None else float(condition["lyapunov"]),
         **{name: condition[name] for name in _SETTINGS if name in condition},
     )
+    if is_plugin(group.algorithm):
+        group = _with_what_was_watched(group, store, condition.get("maps", []))
     return interpreted(group)
+
+
+def _with_what_was_watched(group: Group, store: Store, maps: list[str]) -> Group:
+    """Sum up what a user's method was seen to do, given the names of the maps that it was given."""
+    texts = Counter(
+        text for (text,) in store.read(group.key, group.planned or 0, "watched") if text
+    )
+    signs: set[str] = set()
+    drawn: Counter[str] = Counter()
+    for text, trials in texts.items():
+        record = json.loads(text)
+        signs.update(record["signs"])
+        drawn.update({name: trials * count for name, count in record["drawn"].items()})
+    means = {name: drawn[name] / texts.total() for name in maps} if texts else {}
+    return replace(group, drawn=means, signs=sorted(signs))
 
 
 def interpreted(group: Group) -> Group:
@@ -107,8 +135,7 @@ def interpreted(group: Group) -> Group:
     A trial that ran out of budget is no failure. A run that version 0.2.0 stored may lack a rung.
     """
     errors = {number: error for number, error in group.errors.items() if is_failure(error)}
-    added = _RUNGS_ADDED_IN_0_3.get(group.algorithm) if "twin" in group.ladder else None
-    missing_rung = None if added in group.ladder else added
+    missing_rung = old_versions.missing_rung(group.algorithm, group.ladder)
     if len(errors) == len(group.errors) and missing_rung == group.missing_rung:
         return group
     return replace(group, errors=errors, missing_rung=missing_rung)
@@ -116,9 +143,8 @@ def interpreted(group: Group) -> Group:
 
 def _clock(condition: dict[str, Any], clocks: set[str]) -> str:
     """Return what the times of a group measure, given the clocks that its trials recorded."""
-    if "" in clocks:  # Formats 1 and 2 used elapsed time only for a plugin without a budget.
-        by_the_wall = is_plugin(condition["algorithm"]) and not condition.get("seconds")
-        clocks = clocks - {""} | {"elapsed" if by_the_wall else "processor"}
+    if "" in clocks:
+        clocks = clocks - {""} | {old_versions.clock_before_format_3(condition)}
     return "mixed" if len(clocks) > 1 else "".join(clocks)
 
 

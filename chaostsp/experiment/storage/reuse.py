@@ -2,10 +2,11 @@
 
 Trials are reused if their `Origin` is the same as the condition's. If our source code or a library
 has changed since they were stored, a sample of them is first run again and must agree to the bit.
+An arm with a user's code is always checked, by `replays.py`.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -19,15 +20,15 @@ from chaostsp.core.plugins import is_plugin, using
 from chaostsp.experiment.execution.record import Trial
 from chaostsp.experiment.execution.trials import code_digest
 from chaostsp.experiment.planning.condition import Condition
-from chaostsp.experiment.storage.manifest import read_manifest
+from chaostsp.experiment.storage import replays
+from chaostsp.experiment.storage.old_versions import doubt_about, origins_of_format_1
 from chaostsp.experiment.storage.origin import (
     Origin,
     checksum_with,
-    doubt_about,
     origin_of,
-    origins_of_format_1,
     sees_optimum,
 )
+from chaostsp.experiment.storage.replays import Replayed, Rerun, RerunSample
 from chaostsp.experiment.storage.store import Store
 from chaostsp.solvers.registry import find_solver
 
@@ -46,17 +47,6 @@ class StoredSet(NamedTuple):
     origin: Origin
 
 
-class RerunSample(NamedTuple):
-    """Stored trials that are to be run again."""
-
-    condition: Condition
-    trials: list[Trial]
-
-
-Rerun = Callable[[list[RerunSample]], list[list[Trial]]]
-"""A function that runs the samples' trials again, and returns them in the same order."""
-
-
 class StoredSets:
     """All the sets of trials that a run folder has ever stored."""
 
@@ -64,14 +54,23 @@ class StoredSets:
         self._store = store
         self.sets = {stored.key: stored for stored in _sets_in(store)}
         inherited = {old.key: old for old in _sets_of_format_1(folder) if old.key not in self.sets}
+        self._trusted: set[str] = set()
+        """The keys that have been given out since the folder was opened."""
+        self._unchanged: set[tuple[str, ...]] = set()
+        """The label and the code of each user's arm that has passed its check since then."""
         self._by_identity: dict[str, dict[str, StoredSet]] = defaultdict(dict)
         self._optima: dict[str, set[float | None]] = defaultdict(set)
         for stored in reversed(self.sets.values()):
             self._index(stored)
         self._remember(list(reversed(inherited.values())))
 
-    def assign_keys(self, conditions: list[Condition], rerun: Rerun) -> list[Condition]:
-        """Give each condition the key of the stored trials that it can reuse, or a new key."""
+    def assign_keys(
+        self, conditions: list[Condition], rerun: Rerun, afresh: Collection[str] = ()
+    ) -> list[Condition]:
+        """Give each condition the key of the stored trials that it can reuse, or a new key.
+
+        The arms whose labels are in `afresh` get new keys, whatever is stored.
+        """
         origins = {condition: origin_of(condition) for condition in conditions}
         plugins = {plugin for condition in conditions for plugin in condition.plugins}
         codes = {name: _current_code(name) for name in {c.algorithm for c in conditions}}
@@ -81,10 +80,13 @@ class StoredSets:
             leader = distinct.setdefault(origins[condition].identity, condition)
             if condition.trials >= leader.trials:
                 distinct[origins[condition].identity] = condition
+        unwanted = {origins[c].identity for c in conditions if c.label in afresh}
         candidates = {}
-        for condition in distinct.values():
-            found = self._with_origin(condition, origins[condition])
-            trusted = [one for one in found if not doubt_about(one.origin, condition, plugins)]
+        for identity, condition in distinct.items():
+            found = [] if identity in unwanted else self._with_origin(condition, origins[condition])
+            trusted = [
+                one for one in found if not doubt_about(one.origin, condition.plugins, plugins)
+            ]
             code = codes[condition.algorithm]
             candidates[condition] = sorted(trusted, key=lambda stored: stored.code != code)
         reused = self._confirm(candidates, codes, rerun)
@@ -92,9 +94,34 @@ class StoredSets:
         for identity, condition in distinct.items():
             code = codes[condition.algorithm]
             key = reused.get(condition) or digest(identity, code, str(len(self.sets)))
-            chosen[identity] = StoredSet(key, code, origins[condition])
+            repeats = self.sets[key].origin.repeats if key in self.sets else None
+            chosen[identity] = StoredSet(key, code, replace(origins[condition], repeats=repeats))
         self._remember([new for new in chosen.values() if new != self.sets.get(new.key)])
-        return [replace(c, key=chosen[origins[c].identity].key) for c in conditions]
+        self._trusted.update(stored.key for stored in chosen.values())
+        return [self._with_key(c, chosen[origins[c].identity].key) for c in conditions]
+
+    def check_repeats(
+        self, conditions: list[Condition], ran: Collection[Condition], rerun: Rerun
+    ) -> list[Condition]:
+        """Find out whether the users' arms that just `ran` repeat, and return the conditions."""
+        known = {c.label for c in conditions if c.repeats is False}
+        unsure = [c for c in conditions if c.plugins and c in ran and c.label not in known]
+        self._note(replays.after_a_run(unsure, self._store, rerun), conditions)
+        return [self._with_key(condition, condition.key) for condition in conditions]
+
+    def _with_key(self, condition: Condition, key: str) -> Condition:
+        return replace(condition, key=key, repeats=self.sets[key].origin.repeats)
+
+    def _note(self, found: dict[str, Replayed], conditions: list[Condition]) -> None:
+        """Store with each condition's trials whether its arm repeats."""
+        noted = []
+        for condition in conditions:
+            stored = self.sets[condition.key]
+            if found.get(condition.label) in (Replayed.REPEATS, Replayed.DOES_NOT_REPEAT):
+                repeats = found[condition.label] is Replayed.REPEATS
+                if repeats != stored.origin.repeats:
+                    noted.append(stored._replace(origin=replace(stored.origin, repeats=repeats)))
+        self._remember(noted)
 
     def _with_origin(self, condition: Condition, origin: Origin) -> list[StoredSet]:
         """Return the sets of this origin, newest first, whatever optimum they were stored with."""
@@ -116,18 +143,43 @@ class StoredSets:
         keys: dict[Condition, str] = {}
         refuted: set[tuple[str, ...]] = set()
         while tried := {c: sets.pop(0) for c, sets in candidates.items() if sets and c not in keys}:
+            built_in = {c: stored for c, stored in tried.items() if not is_plugin(c.algorithm)}
             samples = self._samples(
-                {c: s for c, s in tried.items() if s.code != codes[c.algorithm]}
+                {c: s for c, s in built_in.items() if s.code != codes[c.algorithm]}
             )
-            for sample, again in zip(samples, rerun(samples) if samples else [], strict=True):
+            for sample, again in zip(samples, rerun(samples), strict=True):
                 if list(map(_result, sample.trials)) != list(map(_result, again)):
                     # A sample can miss a rare change, so one difference rules out every set that
                     # the same code made.
                     refuted.add(_code_identity(tried[sample.condition]))
+            ruled_out = refuted | self._changed_plugins(tried, rerun)
             for condition, stored in tried.items():
-                if _code_identity(stored) not in refuted:
+                if stored.key in self._trusted or _code_identity(stored) not in ruled_out:
                     keys[condition] = stored.key
         return keys
+
+    def _changed_plugins(
+        self, tried: dict[Condition, StoredSet], rerun: Rerun
+    ) -> set[tuple[str, ...]]:
+        """Return the `_code_identity` of each user's arm that no longer gives its trials."""
+        unrepeatable = {c.label for c, stored in tried.items() if stored.origin.repeats is False}
+        unsure = [
+            replace(condition, key=stored.key)
+            for condition, stored in tried.items()
+            if condition.plugins and condition.label not in unrepeatable
+            if stored.key not in self._trusted
+            if (condition.label, *_code_identity(stored)) not in self._unchanged
+        ]
+        found = replays.before_reuse(unsure, self._store, rerun)
+        self._note(found, unsure)
+        changed = set()
+        for condition in unsure:
+            code = _code_identity(self.sets[condition.key])
+            if found.get(condition.label) is Replayed.CHANGED:
+                changed.add(code)
+            elif condition.label in found:
+                self._unchanged.add((condition.label, *code))
+        return changed
 
     def _samples(self, doubtful: dict[Condition, StoredSet]) -> list[RerunSample]:
         """Choose the trials to run again: for each setting, those of a few instances per metric."""
@@ -194,10 +246,5 @@ def _sets_in(store: Store) -> Iterator[StoredSet]:
 
 
 def _sets_of_format_1(folder: Path) -> Iterator[StoredSet]:
-    """Yield the sets that a manifest of format 1 describes, in the folder or in `superseded/`."""
-    earlier = sorted(folder.glob("superseded/*"), key=lambda path: path.name.zfill(9), reverse=True)
-    for place in (folder, *earlier):
-        manifest = read_manifest(place)
-        if manifest is not None and manifest["format"] == 1:
-            for key, origin in origins_of_format_1(manifest).items():
-                yield StoredSet(key, f"format 1, manifest {place.name}", origin)
+    for key, code, fields in origins_of_format_1(folder):
+        yield StoredSet(key, code, Origin(**fields))

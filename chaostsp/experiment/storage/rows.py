@@ -17,10 +17,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from chaostsp.analysis.groups import Axis, Group
 from chaostsp.analysis.importing.forms import EXAMPLE, TITLES
 from chaostsp.analysis.importing.grid import Grid, read_file, read_frame
 from chaostsp.analysis.importing.reader import TrialReader
-from chaostsp.analysis.trials import Axis, Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.errors import InputError, InputWarning, suggestion
 from chaostsp.core.files import read_text, write_text

@@ -19,7 +19,8 @@ from typing import Any
 import numpy as np
 
 from chaostsp.analysis.curves import cost_axis
-from chaostsp.analysis.trials import Axis, Group, Provenance, TrialTable
+from chaostsp.analysis.groups import Axis, Group
+from chaostsp.analysis.trials import Provenance, TrialTable
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.tsp.chart import Chart
 

@@ -11,7 +11,7 @@ from chaostsp.core.errors import InputError, RunError
 from chaostsp.core.files import describe
 from chaostsp.experiment.execution.record import Trial
 
-FORMAT = 3
+FORMAT = 4
 """The version of a run folder's layout, which covers this store, the manifest and the CSV files."""
 STORE = "trials.sqlite"
 
@@ -34,11 +34,13 @@ _MIGRATIONS = (
     ALTER TABLE trials ADD COLUMN evaluation_curve BLOB DEFAULT x'';
     ALTER TABLE trials ADD COLUMN clock TEXT DEFAULT '';
     """,
+    "ALTER TABLE trials ADD COLUMN watched TEXT DEFAULT '';",
 )
 # The columns that each format added, with the values that they have in a store of an older format.
 _ADDED_COLUMNS = {
     2: "x'' AS curve, '' AS replay",
     3: "NULL AS evaluations, x'' AS evaluation_curve, '' AS clock",
+    4: "'' AS watched",
 }
 
 
@@ -75,6 +77,12 @@ class Store:
         """Return one stored trial. The store must have the current format."""
         query = f"SELECT {', '.join(Trial._fields)} FROM trials WHERE key = ? AND trial = ?"
         return Trial(*self._connection.execute(query, (key, number)).fetchone())
+
+    def add_what_was_watched(self, key: str, trial: Trial) -> None:
+        """Complete a trial that an earlier version stored, with what was seen when it ran again."""
+        query = "UPDATE trials SET watched = ? WHERE key = ? AND trial = ? AND watched = ''"
+        with self._connection:
+            self._connection.execute(query, (trial.watched, key, trial.trial))
 
     def has_replaced_trials(self) -> bool:
         """Return whether any trial was stored twice, which leaves a gap in SQLite's row numbers."""

@@ -7,8 +7,9 @@ from functools import cached_property
 from matplotlib.figure import Figure
 
 from chaostsp.analysis.curves import check_target, choose_target, cost_axis, curves_of
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.ranking import Ranking, rankings
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputWarning
 from chaostsp.core.text import counted
 from chaostsp.reporting.figures.convergence import Panel, convergence, time_to_target

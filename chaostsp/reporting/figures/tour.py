@@ -12,7 +12,7 @@ from chaostsp.tsp.chart import Chart, chart
 from chaostsp.tsp.instance import Instance
 
 if TYPE_CHECKING:
-    from chaostsp.analysis.trials import Group
+    from chaostsp.analysis.groups import Group
 
 _MAX_LABELLED = 50
 

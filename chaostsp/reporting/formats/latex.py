@@ -16,6 +16,14 @@ _PREAMBLE = r"""\documentclass{article}
 \begin{document}
 \footnotesize
 """
+# LaTeX sets \@nodocument to \relax at \begin{document}, so these do nothing inside a paper.
+_BEGIN_IF_ALONE = (
+    r"\expandafter\ifx\csname @nodocument\endcsname\relax\else"
+    r"\documentclass{article}\def\chaostspalone{}\begin{document}\fi"
+)
+_END_IF_ALONE = (
+    r"\ifdefined\chaostspalone\def\chaostspalone{\end{document}}\expandafter\chaostspalone\fi"
+)
 _DOCUMENT_WIDTH = 122
 """The number of digits that fit on a line of that document."""
 _FLOAT_WIDTHS = {r"\footnotesize": 80, r"\scriptsize": 85}
@@ -83,6 +91,8 @@ def to_latex(sheets: list[Sheet]) -> str:
 def to_latex_floats(sheets: list[Sheet]) -> str:
     """Return `table` environments with captions, to paste into a paper or to `\\input`.
 
+    The first line and the last make a document of them if they are compiled alone.
+
     A sheet that is too wide or too long for a page of the standard article becomes several
     tables. Text that is too long for a caption, or has no table, becomes paragraphs.
     """
@@ -95,7 +105,7 @@ def to_latex_floats(sheets: list[Sheet]) -> str:
                 blocks.append(r"\clearpage")
             floats += 1
         blocks.append(block)
-    return "\n\n".join(blocks) + "\n"
+    return "\n\n".join([_BEGIN_IF_ALONE, *blocks, _END_IF_ALONE]) + "\n"
 
 
 def _section(sheet: Sheet) -> str:

@@ -53,6 +53,8 @@ def ladder_sheets(results: Sequence[LadderResult]) -> list[Sheet]:
     """Return one or two sheets for each arm, with a row for each control. The last has notes."""
     sheets = []
     for result in results:
+        if result.uses_no_map:
+            continue
         sheets.append(_comparisons_sheet(result))
         if result.has_penalties:
             sheets.append(_valid_tours_sheet(result))

@@ -95,7 +95,7 @@ def comparison_records(
     if part == "causes":
         return causes.cause_records(_required_causes(table, margin))
     for ladder in find_causes(table, margin):
-        if not ladder.equal_work:  # These rows would otherwise pass for a verdict on the ladder.
+        if ladder.uses_no_map or not ladder.equal_work:  # The rows would pass for a verdict.
             warnings.warn(verdict.cause_finding(ladder), InputWarning, stacklevel=1)
     if part == "ranks":
         ranked = rankings(table, baseline, margin)

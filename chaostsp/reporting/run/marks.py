@@ -4,9 +4,10 @@ import math
 from collections import Counter
 
 from chaostsp.analysis.comparison import Comparison, compare
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.significance import LEVEL
 from chaostsp.analysis.summary import Summary, summaries
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputError
 from chaostsp.core.text import counted
 from chaostsp.reporting.formats.records import Records

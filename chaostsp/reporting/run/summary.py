@@ -2,8 +2,10 @@
 
 import math
 
+from chaostsp.analysis.doubts import doubts_about
+from chaostsp.analysis.groups import Group
 from chaostsp.analysis.summary import Summary, best_points, summaries
-from chaostsp.analysis.trials import Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.text import counted, format_number
 from chaostsp.experiment.storage.export import SUMMARY, TRIALS
 from chaostsp.reporting.formats.sheet import Sheet
@@ -34,6 +36,7 @@ def run_sheet(run: TrialTable) -> Sheet:
     notes = best_point_notes(run)
     if any(row[_GAP].endswith(RUN_BEST_MARK) for row in cells):
         notes.insert(0, RUN_BEST_NOTE)
+    notes += doubts_about(run.groups)
     notes.append(f"{TRIALS} and {SUMMARY} are in {run.folder}")
     return Sheet(run_title(run), ["instance", "arm", *columns], rows, tuple(notes), labels=2)
 

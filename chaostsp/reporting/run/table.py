@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from chaostsp.analysis.curves import cost_axis
+from chaostsp.analysis.groups import Axis, Group
 from chaostsp.analysis.summary import Summary, summaries
-from chaostsp.analysis.trials import Axis, Group, TrialTable
+from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.arrays import Floats
 from chaostsp.core.text import counted, format_number
 from chaostsp.reporting.formats.records import Records, Value

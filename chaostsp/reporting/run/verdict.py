@@ -33,6 +33,7 @@ BUDGETS_UNKNOWN = (
 )
 
 REASONS = {
+    Reason.MAP_UNUSED: "It drew no number from its map.",
     Reason.WORK_UNKNOWN: "It is not known whether its controls did as much work in their budget, "
     "since some numbers take longer to make than others.",
     Reason.UNEQUAL_WORK: "Its controls did not do the same work in their budget: the control "
@@ -79,7 +80,7 @@ def cause_sentence(result: LadderResult) -> str:
     did_equal_work = all(abs(rung.work - 1) <= WORK_TOLERANCE for rung in result.rungs)
     if result.group.is_imported and result.equal_work and not did_equal_work:
         caveats.append(BUDGETS_UNKNOWN)
-    return " ".join([cause_finding(result), *caveats])
+    return " ".join([cause_finding(result), *result.doubts, *caveats])
 
 
 def cause_finding(result: LadderResult, between: str = " ") -> str:

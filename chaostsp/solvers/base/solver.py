@@ -124,6 +124,11 @@ class Attempt(ABC):
     def evaluations(self) -> int:
         """The number of tours or moves that the method has evaluated so far."""
 
+    @property
+    def is_over(self) -> bool:
+        """Whether the method has its result and was told to stop, though it may not have ended."""
+        return False
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solver(ABC, Generic[P]):

@@ -1,7 +1,7 @@
 """Running a user's function as a solver: `def solve(instance, seed, option=default): return tour`.
 
-The function may also `yield` each new best tour. `conventions.py` reads its signature and its
-tours, and `isolation.py` keeps one trial from affecting another.
+The function may also `yield` each new best tour, and `None` stands for no tour. `conventions.py`
+reads its signature and its tours, and `isolation.py` keeps one trial from affecting another.
 """
 
 import inspect
@@ -10,6 +10,7 @@ import operator
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from types import FrameType
@@ -39,7 +40,7 @@ from chaostsp.solvers.user_method.conventions import (
     place_of_result,
     refuses_long_seed,
 )
-from chaostsp.solvers.user_method.isolation import TrialInstance, seed_global_generators
+from chaostsp.solvers.user_method.isolation import TrialInstance, seed_global_generators, viewing
 from chaostsp.tsp.instance import Instance
 
 SHORT_SEEDS = 2**31
@@ -59,6 +60,8 @@ class UserSolver(Solver[Any]):
     function: Callable[..., Any]
     runs_alone: bool = True
     """Whether no other attempt runs in this process at the same time."""
+    seeds_globals: bool = True
+    """Whether each attempt seeds the global generators. If not, the caller's seeding holds."""
 
     def attempt(self, instance: Instance, params: Parameters, seed: int, limits: Limits) -> Attempt:
         return _FunctionAttempt(self, instance, params, seed, limits)
@@ -78,6 +81,14 @@ def user_solver(function: Callable[..., Any]) -> UserSolver:
 
 class _BudgetSpent(BaseException):
     """Stops a user's method. It is not an `Exception`, so `except Exception` does not catch it."""
+
+
+class _BudgetSpentInAThread(SystemExit, Exception):
+    """Stops a thread that the method has started.
+
+    A pool of threads hands an `Exception` on to the method, and would wait for ever after anything
+    else. Any other thread ends in silence on a `SystemExit`.
+    """
 
 
 class _FunctionAttempt(Attempt):
@@ -108,10 +119,11 @@ class _FunctionAttempt(Attempt):
 
     def run(self, report: Callable[[Progress], None]) -> None:
         self._report = report
+        self._thread = threading.get_ident()
         debugger = sys.gettrace()
         try:
             self._call_with_a_seed_that_it_takes()
-        except _BudgetSpent:
+        except (_BudgetSpent, _BudgetSpentInAThread):
             pass
         except Exception as error:
             if self._refusals:  # A library may have turned our stop into an error of its own.
@@ -131,6 +143,10 @@ class _FunctionAttempt(Attempt):
     def evaluations(self) -> int:
         return self._evaluations
 
+    @property
+    def is_over(self) -> bool:
+        return self._refusals > 0 and bool(self._by_iteration)
+
     def _call_with_a_seed_that_it_takes(self) -> None:
         """Call the function, and call it again with a shorter seed if it refuses the trial's.
 
@@ -145,14 +161,22 @@ class _FunctionAttempt(Attempt):
             self._call(self._seed % SHORT_SEEDS)
 
     def _call(self, seed: int) -> None:
-        seed_global_generators(self._seed, shared_ones_too=self._solver.runs_alone)
-        view = TrialInstance.of(self._instance, counter=self)
-        result = self._solver.function(view, seed, **self._params.model_dump(exclude_unset=True))
+        if self._solver.seeds_globals:
+            seed_global_generators(self._seed, shared_ones_too=self._solver.runs_alone)
+        with viewing(self._instance, counter=self) as view:
+            params = self._params.model_dump(exclude_unset=True)
+            result = self._solver.function(view, seed, **params)
+            try:
+                self._take_tours(result, view)
+            finally:
+                if inspect.isgenerator(result):  # This ends any `with` block that it is in.
+                    with suppress(Exception, _BudgetSpent):
+                        result.close()
+
+    def _take_tours(self, result: Any, view: TrialInstance) -> None:
         for given in _results(result):
             if self._refusals and self._by_iteration:  # It was found after the budget had run out.
                 return
-            if given is None and self._has_budget and self._by_iteration:
-                return  # Its result is the best tour that it has evaluated.
             try:
                 tour = as_tour(given, self._instance, view.has_shown_numbers)
             except NoTourError as fault:
@@ -160,7 +184,10 @@ class _FunctionAttempt(Attempt):
                 raise RunError(f"the method gave no valid tour{place}: {fault}") from None
             with self._lock:
                 self._steps += 1
-                self._consider(tour, self._instance.length(tour))
+                if tour is not None:
+                    self._consider(tour, self._instance.length(tour))
+                elif not self._by_iteration:
+                    self._report(Progress(None, math.inf, self._tours_given, self._steps))
                 self._tours_given += 1
             uncounted = self._has_budget and self._evaluations == 0
             if self._must_end or (uncounted and self._tours_given >= _YIELDS_WITHOUT_COUNTING):
@@ -219,6 +246,8 @@ class _FunctionAttempt(Attempt):
         self._refusals += 1
         if self._refusals > _REFUSALS_BEFORE_FORCE:
             _raise_again_at_next_line()
+        elif threading.get_ident() != self._thread:
+            raise _BudgetSpentInAThread
         raise _BudgetSpent
 
 

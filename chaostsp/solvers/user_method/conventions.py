@@ -6,6 +6,7 @@ the change to make.
 
 import dis
 import inspect
+import json
 import numbers
 import re
 import reprlib
@@ -22,6 +23,7 @@ from pydantic import Field, PydanticUserError, create_model
 from chaostsp.core.arrays import Ints
 from chaostsp.core.errors import InputError
 from chaostsp.core.plugins import reference_for
+from chaostsp.core.plugins.functions import unwrapped
 from chaostsp.solvers.base.parameters import Parameters, Source, is_source
 from chaostsp.solvers.base.solver import is_tour
 from chaostsp.tsp.instance import Instance
@@ -34,7 +36,6 @@ _ABOUT_THE_SIGNATURE = f"Write the method as `def solve(instance, seed)`. {_ABOU
 _NAME_OF_AN_ARRAY = re.compile(
     r".*matrix|(.*_|d|dist)?mat|dist|dists|distances|coords|coordinates|points"
 )
-_NAME_OF_A_SEED = re.compile(r".*seed.*|_.*|s|random_state")
 _NAME_OF_A_COUNT = re.compile(
     r"((n|num|max)_?)?(iters?|iterations?|generations|epochs|rounds|steps|ants|pop(ulation)?_?size)"
 )
@@ -59,11 +60,11 @@ def parameters_of(function: Callable[..., Any]) -> type[Parameters]:
     """Return a class that checks the function's arguments after the instance and the seed."""
     name = getattr(function, "__name__", "solve")
     try:
-        signature = inspect.signature(function, eval_str=True)
+        signature = inspect.signature(function)
         given = signature.bind_partial("instance", 0).arguments
-        _check_first_arguments(function, list(given))
+        _check_second_argument(list(given)[-1])
         fields: dict[str, Any] = {
-            p.name: _field(p)
+            p.name: _field(_with_evaluated_annotation(p, function))
             for p in signature.parameters.values()
             if p.name not in given and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
         }
@@ -79,16 +80,38 @@ def parameters_of(function: Callable[..., Any]) -> type[Parameters]:
         ) from None
 
 
-def _check_first_arguments(function: Callable[..., Any], names: list[str]) -> None:
-    """Raise `ValueError` if the first two arguments' names do not suit an instance and a seed.
+def defaults_of(params: Parameters) -> dict[str, Any]:
+    """Return the parameters that were left at their defaults, in a form that JSON can hold."""
 
-    A method that takes a seed may well be written for us, whatever it calls the instance. So it is
-    called, and `advice_on` explains a failure.
+    def plain(value: Any) -> Any:
+        try:
+            return json.loads(json.dumps(value, allow_nan=False))
+        except (TypeError, ValueError):
+            text = getattr(value, "__name__", None) or reprlib.repr(value)
+            return type(value).__name__ if str(text).startswith("<") else str(text)
+
+    return {name: plain(value) for name, value in params if name not in params.model_fields_set}
+
+
+def _with_evaluated_annotation(parameter: inspect.Parameter, function: Any) -> inspect.Parameter:
+    """Evaluate an annotation that is text. One that only a type checker can resolve is dropped."""
+    if not isinstance(parameter.annotation, str):
+        return parameter
+    names = getattr(unwrapped(function), "__globals__", {})
+    try:
+        return parameter.replace(annotation=eval(parameter.annotation, names))
+    except NameError:
+        names_a_source = re.search(r"\bSource\b", parameter.annotation)
+        return parameter.replace(annotation=Source if names_a_source else parameter.empty)
+
+
+def _check_second_argument(name: str) -> None:
+    """Raise `ValueError` if the second argument is a count, which a seed would make enormous.
+
+    Any other method is called, and `advice_on` explains a failure.
     """
-    if _seems_to_expect_an_array(function) and not _NAME_OF_A_SEED.fullmatch(names[-1].lower()):
-        raise ValueError(f"its first argument, {names[0]}, would be given an instance")
-    if _NAME_OF_A_COUNT.fullmatch(names[-1].lower()):
-        raise ValueError(f"its second argument, {names[-1]}, would be given the seed")
+    if _NAME_OF_A_COUNT.fullmatch(name.lower()):
+        raise ValueError(f"its second argument, {name}, would be given the seed")
 
 
 def _seems_to_expect_an_array(function: Callable[..., Any]) -> bool:
@@ -136,11 +159,11 @@ class NoTourError(Exception):
     """A method's result is not a valid tour. The message says why, and what to change."""
 
 
-def as_tour(result: Any, instance: Instance, method_saw_numbers: bool) -> Ints:
+def as_tour(result: Any, instance: Instance, method_saw_numbers: bool) -> Ints | None:
     """Return a method's result as a new array of the cities' indices, or raise `NoTourError`.
 
     The tour may come paired with its length, repeat its first city at the end, count the cities
-    from 1, or hold whole floats.
+    from 1, or hold whole floats. None means that the method has found no tour.
 
     Args:
         result: What the method returned or yielded.
@@ -148,6 +171,8 @@ def as_tour(result: Any, instance: Instance, method_saw_numbers: bool) -> Ints:
         method_saw_numbers: Whether it has read `instance.numbers`, and so may have returned those.
     """
     size = instance.size
+    if _without_its_length(result) is None:
+        return None
     cities = _opened(_whole_numbers(_without_its_length(result)), size)
     if is_tour(cities, size):
         return cities
@@ -212,8 +237,6 @@ def _whole_numbers(result: Any) -> Ints:
         if (np.abs(cities) < 2**53).all() and (cities == np.round(cities)).all():
             return cities.astype(np.int64)
         remedy = "Cities are whole numbers. If these are keys to sort by, give `np.argsort(keys)`."
-    elif result is None:
-        remedy = "End the method with `return tour`, or `yield` each new best tour."
     elif _is_number(result):
         remedy = "Give the whole tour, and not its length or a single city."
     elif cities.ndim == 1 and cities.dtype.kind in "US":

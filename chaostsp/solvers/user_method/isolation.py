@@ -1,22 +1,32 @@
 """Keeping one trial of a user's method from affecting another trial, or the caller.
 
-Each call gets its own read-only view of the instance, and global random generators that are seeded
-from the trial's seed.
+Each call gets a read-only view of the instance, and global random generators that are seeded from
+the trial's seed. The view and its arrays are the same objects in every call on one instance, since
+a method may use them as the keys of a cache.
 """
 
-import random
+import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import cached_property
 from typing import Any, Protocol
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from chaostsp.core import watching
 from chaostsp.core.compiling.primitives import saved_numba_generators, seed_numba_generators
 from chaostsp.core.fingerprint import digest
+from chaostsp.core.global_generators import NUMPY, PYTHON, shared_generators_restored
+from chaostsp.core.watching import Sign
 from chaostsp.tsp.instance import Instance
+
+_arrays: WeakKeyDictionary[Instance, dict[str, Any]] = WeakKeyDictionary()
+"""The read-only values of each instance's attributes that some method has asked for."""
+_idle_views: "WeakKeyDictionary[Instance, TrialInstance]" = WeakKeyDictionary()
 
 
 class EvaluationCounter(Protocol):
@@ -34,13 +44,19 @@ class _Link:
 
     def __init__(self, original: Instance, counter: EvaluationCounter) -> None:
         self.original = original
+        self.process = os.getpid()
         self.evaluate = counter.evaluate
         self.count = counter.count
         self.left = counter.left
 
     def fetch(self, name: str) -> Any:
         """Return an attribute of the original instance, in a form that cannot be changed."""
-        return _read_only(getattr(self.original, name))
+        if name in ("matrix", "capped_matrix"):
+            watching.signs.add(Sign.READ_MATRIX)
+        known = _arrays.setdefault(self.original, {})
+        if name not in known:
+            known[name] = _read_only(getattr(self.original, name))
+        return known[name]
 
     def __deepcopy__(self, memo: Any) -> "_Link":
         return self
@@ -62,7 +78,7 @@ class TrialInstance(Instance):
     """The instance as one call of a user's method sees it.
 
     Its arrays are the original's, but nothing can write to them. Whatever else the method sets or
-    caches on it is lost when the call ends.
+    caches on it is lost when the next call starts.
     """
 
     _link: _Link | None = None
@@ -74,15 +90,6 @@ class TrialInstance(Instance):
     longest_road = _shared("longest_road")
     numbers = _shared("numbers")
 
-    @classmethod
-    def of(cls, instance: Instance, counter: EvaluationCounter) -> "TrialInstance":
-        """Return a new view, which reports its evaluations to the counter."""
-        link = _Link(instance, counter)
-        view = cls.__new__(cls)
-        names = [field.name for field in fields(instance) if field.name != "numbers"]
-        vars(view).update({name: link.fetch(name) for name in names}, _link=link)
-        return view
-
     @property
     def has_shown_numbers(self) -> bool:
         """Whether the method has read `numbers`. That attribute is cached here on first use."""
@@ -93,10 +100,14 @@ class TrialInstance(Instance):
         return int(self._link.fetch("size")) if self._link else len(self.numbers)
 
     def length(self, tour: ArrayLike) -> float:
-        return self._link.evaluate(tour) if self._link else super().length(tour)
+        if self._link and self._link.process == os.getpid():
+            return self._link.evaluate(tour)
+        watching.report_to_the_watcher(Sign.EVALUATED_ELSEWHERE)
+        return super().length(tour)
 
     def count_evaluations(self, count: int = 1) -> None:
         if self._link:
+            watching.signs.add(Sign.COUNTED_ITSELF)
             self._link.count(count)
 
     @property
@@ -105,6 +116,30 @@ class TrialInstance(Instance):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "numbers": self.numbers}
+
+
+@contextmanager
+def viewing(instance: Instance, counter: EvaluationCounter) -> Iterator[TrialInstance]:
+    """Yield the view for one call of a method, which reports its evaluations to the counter."""
+    link = _Link(instance, counter)
+    view = _idle_views.pop(instance, None) or TrialInstance.__new__(TrialInstance)
+    vars(view).clear()
+    names = [field.name for field in fields(instance) if field.name != "numbers"]
+    vars(view).update({name: link.fetch(name) for name in names}, _link=link)
+    threads = threading.active_count()
+    try:
+        yield view
+    finally:
+        # A thread that the method has left behind keeps its view, so that it is still stopped.
+        if threading.active_count() <= threads:
+            vars(view).update(numbers=view.numbers, _link=None)
+            _idle_views[instance] = view
+
+
+def forget_views(instance: Instance) -> None:
+    """Let go of an instance's arrays, so that their memory can be freed."""
+    _arrays.pop(instance, None)
+    _idle_views.pop(instance, None)
 
 
 def uncounted(instance: Instance) -> Instance:
@@ -131,26 +166,16 @@ def seed_global_generators(seed: int, shared_ones_too: bool) -> None:
     python, numpy, numba_python, numba_numpy = (int(words[k : k + 8], 16) for k in (0, 8, 16, 24))
     seed_numba_generators(numba_python, numba_numpy)
     if shared_ones_too:
-        random.seed(python)
-        np.random.seed(numpy)
-
-
-def shared_generators_state() -> str:
-    """Return a text that changes whenever Python's or NumPy's global generator is used."""
-    numpy: Any = np.random.get_state(legacy=False)
-    words = (np.asarray(part).tolist() for part in numpy["state"].values())
-    return repr((random.getstate(), *words, numpy["has_gauss"]))
+        PYTHON.seed(python)
+        NUMPY.seed(numpy)
 
 
 @contextmanager
 def global_generators_restored() -> Iterator[None]:
-    """Put the caller's global generators back as they were, however the block ends."""
-    python = random.getstate()
-    numpy = np.random.get_state(legacy=False)
+    """Put the caller's four global generators back as they were, however the block ends."""
     restore_numba = saved_numba_generators()
     try:
-        yield
+        with shared_generators_restored():
+            yield
     finally:
         restore_numba()
-        random.setstate(python)
-        np.random.set_state(numpy)

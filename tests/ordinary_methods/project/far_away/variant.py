@@ -1,0 +1,5 @@
+import tools
+
+
+def solve(instance):
+    return tools.walk(instance, tools.Rule.FARTHEST)

@@ -1,0 +1,5 @@
+import tools
+
+
+def solve(instance, rule):
+    return tools.walk(instance, rule)
