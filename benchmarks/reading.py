@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import BenchmarkRow, best_seconds
-from chaostsp.experiment.storage.rows import open_file
+from chaostsp.analysis.importing.options import Options
+from chaostsp.experiment.storage.rows import open_files
 from chaostsp.reporting.run.comparison import comparison_report
 from chaostsp.tsp.loading import load_instance
 
@@ -50,7 +51,7 @@ def _million_trials(path: Path) -> Iterator[BenchmarkRow]:
         "seconds": rng.random(len(rows)).round(5),
     }
     pd.DataFrame(columns).to_csv(path, index=False)
-    read = partial(open_file, path, path.parent, None, lambda account: None)
+    read = partial(open_files, [path], path.parent, Options(), lambda account: None)
     table = read()
     jobs = (partial(pd.read_csv, path), read, partial(comparison_report, table))
     pandas, *ours = best_seconds(*jobs, rounds=1)

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from chaostsp.analysis.importing.options import Options, UnclearTable
 from chaostsp.core.errors import InputError
 from chaostsp.core.files import user_path
 from chaostsp.experiment.planning.python_values import (
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
     from chaostsp.analysis.trials import TrialTable
     from chaostsp.experiment.runner import Runner
+
+    Results = str | Path | Mapping[str, Any] | Sequence[str | Path] | pd.DataFrame
 
 ConfigLike = str | Path | Mapping[str, Any]
 
@@ -137,7 +140,7 @@ def run_config(
 
 
 def compare(
-    run: "ConfigLike | pd.DataFrame",
+    run: "Results",
     *,
     baseline: str | None = None,
     margin: float | None = None,
@@ -145,17 +148,21 @@ def compare(
     out: str | Path = "results",
     jobs: int | None = None,
     metric: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    only: Mapping[str, Any] | None = None,
 ) -> "pd.DataFrame":
     """Test which arms of an experiment are better, as `chaostsp compare` does.
 
     Args:
-        run: A DataFrame or a CSV file of trials, a run's name or folder, or a config to run.
+        run: A DataFrame, a CSV file or a list of them, a run's name or folder, or a config to run.
         baseline: Compare every other arm with this one.
         margin: Mean lengths within this many per cent of each other are equivalent.
         ranks: Return a row for each arm, ranked across instances, and not one for each pair.
         out: The folder for results.
         jobs: Worker processes, if trials are missing.
         metric: How lengths made elsewhere were measured: `euclidean` (unrounded) or `rounded`.
+        columns: The roles of a table's columns, as in `{"length": "bestF"}`.
+        only: The rows to keep, as in `{"arm": ["mine", "plain"]}`.
 
     Returns:
         The rows of `chaostsp compare --format csv`.
@@ -169,26 +176,30 @@ def compare(
 
     if margin is not None:
         margin = real_number(margin, "margin")
-    trials = _open(run, out, jobs, metric)
+    trials = _open(run, out, jobs, Options.parse(columns, only, metric))
     return comparison_records(trials, baseline, margin, "ranks" if ranks else "all").to_frame()
 
 
 def causes(
-    run: "ConfigLike | pd.DataFrame",
+    run: "Results",
     *,
     margin: float | None = None,
     out: str | Path = "results",
     jobs: int | None = None,
     metric: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    only: Mapping[str, Any] | None = None,
 ) -> "pd.DataFrame":
     """Say whether the chaos is needed by each arm that has `controls: auto`.
 
     Args:
-        run: A DataFrame or a CSV file of trials, a run's name or folder, or a config to run.
+        run: A DataFrame, a CSV file or a list of them, a run's name or folder, or a config to run.
         margin: A lead of less than this many per cent is too small to matter.
         out: The folder for results.
         jobs: Worker processes, if trials are missing.
         metric: How lengths made elsewhere were measured: `euclidean` (unrounded) or `rounded`.
+        columns: The roles of a table's columns, as in `{"length": "bestF"}`.
+        only: The rows to keep, as in `{"arm": ["mine", "plain"]}`.
 
     Returns:
         The rows of `chaostsp compare --causes --format csv`. Each has an `arm`, the `cause` of its
@@ -207,30 +218,36 @@ def causes(
     if margin is not None:
         margin = real_number(margin, "margin")
     return comparison_records(
-        _open(run, out, jobs, metric), margin=margin, part="causes"
+        _open(run, out, jobs, Options.parse(columns, only, metric)), margin=margin, part="causes"
     ).to_frame()
 
 
 def table(
-    run: "ConfigLike | pd.DataFrame",
+    run: "Results",
     baseline: str | None = None,
     printed: "str | Path | pd.DataFrame | None" = None,
     *,
+    test: str | None = None,
     out: str | Path = "results",
     jobs: int | None = None,
     metric: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    only: Mapping[str, Any] | None = None,
 ) -> "pd.DataFrame":
     """Summarise each arm on each instance, or judge a paper's values, as `chaostsp table` does.
 
     Args:
-        run: A DataFrame or a CSV file of trials, a run's name or folder, or a config to run.
+        run: A DataFrame, a CSV file or a list of them, a run's name or folder, or a config to run.
         baseline: Test every other arm against this one. The column `mark` then holds + where the
             row's arm is significantly better, - where it is worse, and otherwise =.
         printed: A paper's values, as a CSV file or a DataFrame with the columns `instance`,
             `label`, `measure`, `value` and `trials`. The result then has a `verdict` for each.
+        test: With `rank-sum`, the marks come from Wilcoxon's rank-sum test.
         out: The folder for results.
         jobs: Worker processes, if trials are missing.
         metric: How lengths made elsewhere were measured: `euclidean` (unrounded) or `rounded`.
+        columns: The roles of a table's columns, as in `{"length": "bestF"}`.
+        only: The rows to keep, as in `{"arm": ["mine", "plain"]}`.
 
     Returns:
         The rows of `chaostsp table --format csv`.
@@ -245,31 +262,39 @@ def table(
     from chaostsp.reporting.run.printed import cell_records
     from chaostsp.reporting.run.table import table_records
 
+    if test is not None and baseline is None:
+        raise InputError("test chooses the test for the marks of a baseline: give one")
     if printed is None:
-        runs = [_open(run, out, jobs, metric)]
-        records = table_records(runs) if baseline is None else marks_records(runs, baseline)
+        runs = [_open(run, out, jobs, Options.parse(columns, only, metric))]
+        records = table_records(runs) if baseline is None else marks_records(runs, baseline, test)
         return records.to_frame()
     if baseline is not None:
         raise InputError("baseline and printed give different tables: choose one of them")
     rows = read_printed(printed)
-    frame = cell_records(judge_printed(_open(run, out, jobs, metric), rows)).to_frame()
+    frame = cell_records(
+        judge_printed(_open(run, out, jobs, Options.parse(columns, only, metric)), rows)
+    ).to_frame()
     return frame.astype({"printed": float})
 
 
 def plot(
-    run: "ConfigLike | pd.DataFrame",
+    run: "Results",
     *,
     out: str | Path = "results",
     jobs: int | None = None,
     metric: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    only: Mapping[str, Any] | None = None,
 ) -> "dict[str, Figure]":
     """Draw an experiment, as `chaostsp plot` does. No picture is written.
 
     Args:
-        run: A DataFrame or a CSV file of trials, a run's name or folder, or a config to run.
+        run: A DataFrame, a CSV file or a list of them, a run's name or folder, or a config to run.
         out: The folder for results.
         jobs: Worker processes, if trials are missing.
         metric: How lengths made elsewhere were measured: `euclidean` (unrounded) or `rounded`.
+        columns: The roles of a table's columns, as in `{"length": "bestF"}`.
+        only: The rows to keep, as in `{"arm": ["mine", "plain"]}`.
 
     Returns:
         Matplotlib figures by name, such as `tours`, `spread` and `convergence`.
@@ -280,7 +305,7 @@ def plot(
     """
     from chaostsp.reporting.figures.of_run import run_figures
 
-    return run_figures(_open(run, out, jobs, metric))
+    return run_figures(_open(run, out, jobs, Options.parse(columns, only, metric)))
 
 
 def _runner(out: str | Path, jobs: int | None, scheduler: str | None = None) -> "Runner":
@@ -309,22 +334,33 @@ def _run(
     raise interrupt
 
 
-def _open(run: Any, out: str | Path, jobs: int | None, metric: str | None) -> "TrialTable":
-    """Return the trials of a DataFrame, a CSV file, a stored run, or a config once it has run."""
+def _open(run: Any, out: str | Path, jobs: int | None, options: Options) -> "TrialTable":
+    """Return the trials of a DataFrame, CSV files, a stored run, or a config once it has run."""
+    from chaostsp.analysis.importing.selecting import keep_groups
     from chaostsp.experiment.storage.manifest import results_file, stored_run
     from chaostsp.experiment.storage.results import open_run
-    from chaostsp.experiment.storage.rows import open_file, open_frame
+    from chaostsp.experiment.storage.rows import open_files, open_frame
 
     runner = _runner(out, jobs)
     say = partial(print, file=sys.stderr)
-    if hasattr(run, "itertuples"):
-        return open_frame(run, metric, say)
-    if hasattr(run, "to_frame"):
+    if hasattr(run, "to_frame") and not hasattr(run, "itertuples"):
         raise InputError("this is one column, and not a DataFrame. Try its reset_index().")
-    name = str(run) if isinstance(run, str | Path) else None
-    if name and (path := results_file(name, runner.out)):
-        return open_file(path, runner.out, metric, say)
-    if metric is not None:
-        raise InputError("metric is for a DataFrame or a CSV file. A run knows its own metric.")
-    folder = stored_run(name, runner.out) if name else None
-    return open_run(folder) if folder else _run(runner, run)
+    names = run if isinstance(run, list | tuple) else [run]
+    paths = [results_file(str(n), runner.out) if isinstance(n, str | Path) else None for n in names]
+    try:
+        if hasattr(run, "itertuples"):
+            return open_frame(run, options, say)
+        if paths and all(paths):
+            return open_files(list(filter(None, paths)), runner.out, options, say)
+    except UnclearTable as unclear:
+        raise unclear.with_remedy(str) from None
+    if names is run:
+        raise InputError(
+            "a list must hold the paths of CSV files. Join DataFrames with pandas.concat."
+        )
+    if options.metric is not None or options.columns:
+        raise InputError(
+            "metric and columns are for a DataFrame or a CSV file. A run knows its own."
+        )
+    folder = stored_run(str(run), runner.out) if isinstance(run, str | Path) else None
+    return keep_groups(open_run(folder) if folder else _run(runner, run), options.only)

@@ -74,6 +74,21 @@ def compare(
     return comparisons
 
 
+def compare_by_rank_sum(table: TrialTable, baseline: str) -> list[Comparison]:
+    """Compare each arm with the baseline by Wilcoxon's rank-sum test alone, with no correction."""
+    comparisons = []
+    for first, second in instance_pairs(table, baseline):
+        scores = (np.nan_to_num(group.lengths, nan=np.inf) for group in (first, second))
+        test = significance.rank_sum_test(*scores)
+        outcome: ComparisonOutcome = "better" if test.effect.value > 0.5 else "worse"
+        if not test.significant:
+            outcome = "no difference found"
+        comparisons.append(
+            Comparison(first, second, outcome, {"superiority": test}, math.nan, math.nan)
+        )
+    return comparisons
+
+
 def instance_pairs(table: TrialTable, baseline: str | None = None) -> list[tuple[Group, Group]]:
     """Return the pairs that `compare` tests, instance by instance, up to `MAX_PAIRS` + 1."""
     pairs = list(itertools.islice(_all_pairs(table, baseline), MAX_PAIRS + 1))

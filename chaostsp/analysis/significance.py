@@ -79,6 +79,13 @@ def rank_test(first: Floats, second: Floats) -> Test:
     return Test(_wilson_interval(share, effective_size, float(stdtrit(freedom, 1 - TAIL))), p)
 
 
+def rank_sum_test(first: Floats, second: Floats) -> Test:
+    """Make Wilcoxon's rank-sum test. The effect is the share of pairs that the first wins."""
+    found = stats.mannwhitneyu(second, first)
+    p = 1.0 if math.isnan(found.pvalue) else float(found.pvalue)
+    return Test(Estimate(float(found.statistic) / (len(first) * len(second))), p)
+
+
 def welch_test(effect: float, samples: Sequence[Floats], tail: float = TAIL) -> Test:
     """Make Welch's t-test of an effect that adds or subtracts the samples' means.
 

@@ -55,6 +55,10 @@ class TrialTable:
     """Sentences that say how those rows were understood."""
     caveats: Sequence[str] = ()
     """Sentences about faults in those rows, among them any length below the optimum."""
+    assumptions: Sequence[str] = ()
+    """Sentences about what the reading of those rows rests on, and they cannot show."""
+    selection: str = ""
+    """A sentence that says which part of the results this is, if the user has chosen one."""
 
     def chart(self, instance: str) -> Chart | None:
         """Return the instance's cities for drawing, or None if they are unknown."""

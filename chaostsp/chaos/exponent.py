@@ -44,7 +44,7 @@ def mean_growth(growths: Sequence[float]) -> MeasuredExponent:
     """Return the exponent, given the logarithm of a small difference's growth in each step.
 
     Example:
-        >>> mean_growth([math.log(2)] * 300).motion, mean_growth([0.006] * 300).motion
+        >>> mean_growth([0.69] * 300).motion, mean_growth([0.006] * 300).motion
         ('chaotic', 'regular')
     """
     steps = len(growths)

@@ -56,6 +56,20 @@ MetricName = Annotated[
         show_default="each instance's own",
     ),
 ]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ROLE=TITLE,…",
+        help="Say what a CSV file's columns are, as in length=bestF,instance=n,arm=algorithm+ants.",
+    ),
+]
+Only = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COLUMN=VALUE", help="Keep only these rows, as in arm=mine. Repeat it for more."
+    ),
+]
+Join = Annotated[bool, typer.Option("--join", help="Make one table of trials from all the files.")]
 Published = Annotated[
     bool,
     typer.Option("--published", help="Show the results that come with chaostsp, and run nothing."),

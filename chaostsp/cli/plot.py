@@ -6,7 +6,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from chaostsp.cli.options import RESULTS, Jobs, MetricName, Out, Scheduler, Target
+from chaostsp.analysis.importing.options import Options
+from chaostsp.cli.options import (
+    RESULTS,
+    Columns,
+    Jobs,
+    Join,
+    MetricName,
+    Only,
+    Out,
+    Scheduler,
+    Target,
+)
 from chaostsp.cli.output import print_result
 from chaostsp.cli.running import Session, runs_among
 from chaostsp.core.errors import InputError
@@ -41,6 +52,9 @@ def plot(
         FileKind, typer.Option("--format", help="The kind of file. With csv, only a run's curves.")
     ] = FileKind.png,
     target: Target = None,
+    columns: Columns = None,
+    only: Only = None,
+    join: Join = False,
     metric: MetricName = None,
     out: Out = RESULTS,
     jobs: Jobs = None,
@@ -59,16 +73,19 @@ def plot(
         raise InputError("--target is for the figures of a run: name a run or a config")
     if target is not None and kind is FileKind.csv:
         raise InputError("--target is for a figure, and --format csv draws none: drop one of them")
-    if metric is not None and not runs:
-        raise InputError("--metric is for a CSV file of results: name one")
+    options = Options.parse(columns, only, metric)
+    if (join or options != Options()) and not runs:
+        raise InputError(
+            "--columns, --only, --join and --metric are for results: name a run or a CSV file"
+        )
 
     from chaostsp.reporting.figures.style import save
 
     session = Session(out, jobs, scheduler)
+    for part in [runs] if join else [[name] for name in runs]:
+        _plot_run(session.open(part, options, to_write=True), kind, target)
     for name in names:
-        if name in runs:
-            _plot_run(session.open(name, metric, to_write=True), kind, target)
-        else:
+        if name not in runs:
             path = out / "figures" / f"{name}.{kind}"
             save(FIGURES[name].drawing(session.finish), path)
             _announce(path)

@@ -4,13 +4,17 @@ from typing import Annotated
 
 import typer
 
+from chaostsp.analysis.importing.options import Options
 from chaostsp.cli.options import (
     RESULTS,
     RUN_HELP,
     Baseline,
+    Columns,
     Jobs,
+    Join,
     Margin,
     MetricName,
+    Only,
     Out,
     Published,
     Scheduler,
@@ -29,13 +33,17 @@ _PAGE = "report.html"
 
 
 def report(
-    name: Annotated[
-        str | None, typer.Argument(metavar="[RUN]", help=RUN_HELP, show_default="the five papers")
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[RUN]...", help=RUN_HELP, show_default="the five papers"),
     ] = None,
     published: Published = False,
     baseline: Baseline = None,
     margin: Margin = None,
     target: Target = None,
+    columns: Columns = None,
+    only: Only = None,
+    join: Join = False,
     metric: MetricName = None,
     out: Out = RESULTS,
     jobs: Jobs = None,
@@ -43,15 +51,18 @@ def report(
 ) -> None:
     """Write one HTML page about the five papers and the study, or about your own run."""
     session = Session(out, jobs, scheduler)
-    if name is None:
-        if (baseline, margin, target, metric) != (None, None, None, None):
-            raise InputError("--baseline, --margin, --target and --metric are for a run: name one")
+    options = Options.parse(columns, only, metric)
+    if not names:
+        if (baseline, margin, target, options) != (None, None, None, Options()):
+            raise InputError("these options are for a run or a CSV file of results: name one")
         path = out / _PAGE
         page = _papers_page(session, published)
     else:
         if published:
             raise InputError("--published is for the report of the papers, which takes no run")
-        run = session.open(name, metric, to_write=True)
+        if len(names) > 1 and not join:
+            raise InputError("a report is about one table of trials: name one, or add --join")
+        run = session.open(names, options, to_write=True)
 
         from chaostsp.papers.tables import PAPERS
         from chaostsp.reporting.run.page import render_run_page

@@ -1,15 +1,17 @@
 """`chaostsp run`, and the `Session` through which the other commands run trials too."""
 
+import sys
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from chaostsp.analysis.importing.options import Options, UnclearTable
 from chaostsp.cli.options import RESULTS, Jobs, Out, Scheduler, SetOptions, TrialCount
 from chaostsp.cli.output import print_message, progress, show
 from chaostsp.core.errors import InputError, RunError, suggestion
-from chaostsp.core.text import counted
+from chaostsp.core.text import counted, shell_command
 from chaostsp.experiment.storage.manifest import MANIFEST, is_config_file, results_file, stored_run
 
 if TYPE_CHECKING:
@@ -103,34 +105,51 @@ class Session:
             print_message(f"{plan.config.name}: finished trials are stored")
             raise
 
-    def open(self, name: str, metric: str | None = None, to_write: bool = False) -> "TrialTable":
-        """Return the trials of a stored run or a CSV file. If it names a config, run that first.
+    def open(self, names: list[str], options: Options, to_write: bool = False) -> "TrialTable":
+        """Return the trials of CSV files, which are joined, or of one run. A config is run first.
 
-        With `to_write`, the table's folder is reserved for the reports of this very file.
+        With `to_write`, the table's folder is reserved for the reports of these very files.
         """
-        from chaostsp.experiment.planning.config import bundled_configs
-        from chaostsp.experiment.storage.results import open_run
+        from chaostsp.analysis.importing.selecting import keep_groups
+        from chaostsp.experiment.storage.rows import open_files
 
-        if path := results_file(name, self.out):
-            from chaostsp.experiment.storage.rows import open_file
-
-            run = open_file(path, self.out, metric, print_message, to_write)
-        elif metric is not None:
-            raise InputError(f"--metric is for a CSV file of results, and {name} is not one")
-        elif folder := stored_run(name, self.out):
-            run = open_run(folder)
-        elif is_config_file(name) or Path(name).is_file() or name in bundled_configs():
-            run = self.run(self.plan(name))
+        paths = [results_file(name, self.out) for name in names]
+        if all(paths):
+            try:
+                run = open_files(
+                    list(filter(None, paths)), self.out, options, print_message, to_write
+                )
+            except UnclearTable as unclear:
+                raise unclear.with_remedy(_command_with) from None
+        elif len(names) > 1:
+            raise InputError(
+                f"only CSV files of results can be joined, and {names[paths.index(None)]} is not "
+                "one. For a run, give its trials.csv."
+            )
+        elif options.metric is not None or options.columns:
+            raise InputError(
+                f"--metric and --columns are for a CSV file, and {names[0]} is not one"
+            )
         else:
-            known = [path.parent.name for path in self.out.glob(f"runs/*/{MANIFEST}")]
-            hint = suggestion(name, [*known, *bundled_configs()])
-            raise InputError(f"{name!r} is neither a config nor a run in {self.out}. {hint}")
+            run = keep_groups(self._open_run(names[0]), options.only)
         if not run.complete:
             print_message(f"warning: {run.name} has missing trials; using the others")
         if failed := sum(map(len, run.failures().values())):
             count = counted(failed, "failed trial")
             print_message(f"warning: {run.name} has {count}; a failed trial counts as no tour")
         return run
+
+    def _open_run(self, name: str) -> "TrialTable":
+        from chaostsp.experiment.planning.config import bundled_configs
+        from chaostsp.experiment.storage.results import open_run
+
+        if folder := stored_run(name, self.out):
+            return open_run(folder)
+        if is_config_file(name) or Path(name).is_file() or name in bundled_configs():
+            return self.run(self.plan(name))
+        known = [path.parent.name for path in self.out.glob(f"runs/*/{MANIFEST}")]
+        hint = suggestion(name, [*known, *bundled_configs()])
+        raise InputError(f"{name!r} is neither a config nor a run in {self.out}. {hint}")
 
     def finish(self, config: str, overrides: Mapping[str, Any] = {}) -> "TrialTable":
         """Run a config, at most once in this session. Raise a `RunError` if a trial failed."""
@@ -139,6 +158,18 @@ class Session:
             raise_failures([run])
             self._finished[config] = run
         return self._finished[config]
+
+
+def _command_with(options: Options) -> str:
+    """Return the command that is running, with these options in place of those that it has."""
+    words = []
+    arguments = iter(sys.argv[1:])
+    for word in arguments:
+        if word in ("--columns", "--only", "--metric"):
+            next(arguments, None)
+        elif not word.startswith(("--columns=", "--only=", "--metric=")):
+            words.append(word)
+    return shell_command(["chaostsp", *words, *options.words()])
 
 
 def runs_among(names: list[str], ids: Collection[str], kind: str, out: Path) -> list[str]:

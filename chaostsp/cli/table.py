@@ -5,15 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from chaostsp.analysis.importing.options import Options
 from chaostsp.analysis.printed.verdicts import Cell
 from chaostsp.cli.options import (
     RESULTS,
     RUN_HELP,
     Baseline,
+    Columns,
     Format,
     Jobs,
+    Join,
     Margin,
     MetricName,
+    Only,
     Out,
     OutputFormat,
     Published,
@@ -53,6 +57,10 @@ def table(
             "that tests each arm against this one.",
         ),
     ] = None,
+    test: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="With rank-sum, take those marks from Wilcoxon's test."),
+    ] = None,
     printed: Annotated[
         Path | None,
         typer.Option(
@@ -61,6 +69,9 @@ def table(
             "label, measure, value and trials.",
         ),
     ] = None,
+    columns: Columns = None,
+    only: Only = None,
+    join: Join = False,
     metric: MetricName = None,
     published: Published = False,
     style: OutputFormat = Format.rich,
@@ -75,11 +86,16 @@ def table(
     """
     session = Session(out, jobs, scheduler, trials=trials)
     runs = runs_among(ids or [], TABLES, "table", out)
+    options = Options.parse(columns, only, metric)
+    if test is not None and baseline is None:
+        raise InputError("--test chooses the test for the marks of --baseline: give that too")
     if not runs:
         if baseline is not None or printed is not None:
             raise InputError("--baseline and --printed are for a run: name a run or a config")
-        if metric is not None:
-            raise InputError("--metric is for a CSV file of results: name one")
+        if join or options != Options():
+            raise InputError(
+                "--columns, --only, --join and --metric are for results: name a run or a CSV file"
+            )
         tables = find_tables(ids) if ids else PAPER_TABLES
         _show_papers(tables, gather_cells(tables, published, trials, session), style, not ids)
         return
@@ -89,33 +105,38 @@ def table(
         raise InputError("the papers' tables and runs have different columns: ask for one kind")
     if trials and any(results_file(name, out) or stored_run(name, out) for name in runs):
         raise InputError("stored results are shown as they stand: give --trials a config's path")
+    parts = [runs] if join else [[name] for name in runs]
     if printed is None:
-        _show_runs([session.open(name, metric) for name in runs], baseline, style)
+        _show_runs([session.open(names, options) for names in parts], baseline, test, style)
         return
     if baseline is not None:
         raise InputError("--baseline and --printed give different tables: choose one of them")
-    if len(runs) > 1:
+    if len(parts) > 1:
         raise InputError("--printed judges a paper by one run: name only one")
 
     from chaostsp.analysis.printed.reading import judge_printed, read_printed
 
     rows = read_printed(printed)  # A bad file is refused before any trial runs.
-    run = session.open(runs[0], metric)
+    run = session.open(runs, options)
     cells = judge_printed(run, rows)
     if style is Format.csv:
         print_result(cells_to_csv(cells), end="")
     else:
-        show([printed_sheet(run.name, cells)], style)
+        show([printed_sheet(run.name, cells, rows.notes)], style)
 
 
 def compare(
-    name: Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)],
+    names: Annotated[
+        list[str], typer.Argument(metavar="RUN...", help=f"{RUN_HELP} Several files are joined.")
+    ],
     baseline: Baseline = None,
     margin: Margin = None,
     ranks: Annotated[bool, typer.Option("--ranks", help="Compare only across instances.")] = False,
     causes: Annotated[
-        bool, typer.Option("--causes", help="Answer only whether the chaos is what helps.")
+        bool, typer.Option("--causes", help="Answer only whether the chaos is needed.")
     ] = False,
+    columns: Columns = None,
+    only: Only = None,
     metric: MetricName = None,
     style: OutputFormat = Format.rich,
     out: Out = RESULTS,
@@ -127,7 +148,7 @@ def compare(
         raise InputError("--ranks and --causes each choose one part of the comparison: give one")
     if causes and baseline is not None:
         raise InputError("--causes compares each arm with its own controls, so drop --baseline")
-    run = Session(out, jobs, scheduler).open(name, metric)
+    run = Session(out, jobs, scheduler).open(names, Options.parse(columns, only, metric))
 
     from chaostsp.reporting.run.comparison import Part, comparison_csv, comparison_sheets
 
@@ -154,17 +175,19 @@ def _show_papers(
         show(sheets, style)
 
 
-def _show_runs(runs: "list[TrialTable]", baseline: str | None, style: Format) -> None:
+def _show_runs(
+    runs: "list[TrialTable]", baseline: str | None, test: str | None, style: Format
+) -> None:
     from chaostsp.reporting.run.marks import marks_records, marks_sheet
     from chaostsp.reporting.run.table import run_table, table_records
 
     if style is Format.csv:
-        records = table_records(runs) if baseline is None else marks_records(runs, baseline)
+        records = table_records(runs) if baseline is None else marks_records(runs, baseline, test)
         print_result(records.to_csv(), end="")
     elif baseline is None:
         show([run_table(run) for run in runs], style)
     else:
-        show([marks_sheet(run, baseline) for run in runs], style)
+        show([marks_sheet(run, baseline, test) for run in runs], style)
 
 
 def gather_cells(

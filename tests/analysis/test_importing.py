@@ -11,8 +11,9 @@ from scipy import stats
 
 import chaostsp
 from chaostsp.analysis.importing import grid
+from chaostsp.analysis.importing.options import Options
 from chaostsp.core.errors import InputError, InputWarning
-from chaostsp.experiment.storage.rows import open_file, open_frame
+from chaostsp.experiment.storage.rows import open_files, open_frame
 from chaostsp.reporting.run.methods import methods_paragraph
 
 LONG = "instance,arm,trial,length\nst70,GA,1,700\nst70,GA,2,710\nst70,SA,1,680\nst70,SA,2,690\n"
@@ -33,7 +34,7 @@ def read(tmp_path):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)
-            return open_file(path, tmp_path / "out", metric, print)
+            return open_files([path], tmp_path / "out", Options(metric=metric), print)
 
     return read
 
@@ -147,7 +148,7 @@ def test_a_frame_gives_what_its_file_gives_in_any_shape(read):
         wide,
         wide["mean"].rename_axis(None),
     ):
-        assert lengths(open_frame(shape, None, print)) == MEANS
+        assert lengths(open_frame(shape, Options(), print)) == MEANS
 
 
 @pytest.mark.parametrize(
@@ -158,7 +159,7 @@ def test_a_frame_gives_what_its_file_gives_in_any_shape(read):
         (LONG.replace("710", "710,5"), "line 3"),
         (LONG.replace("SA,1", "mine, uniform,1"), "line 4"),
         (LONG.replace("st70,SA,2", ",SA,2"), "line 5"),
-        (LONG.replace("length", "Laenge"), "Laenge"),
+        (LONG.replace("length", "Laenge"), r"[\s\S]*4  Laenge +700"),
         (LONG.replace("arm", "Verfahren"), "Verfahren"),
         ("instance,arm,cost,distance\na,b,1,2\n", "cost"),
         ("arm,pop,run,length\nGA,10,1,5\nGA,10,2,6\nGA,20,1,7\nGA,20,2,8\n", "pop"),

@@ -218,7 +218,7 @@ def test_a_worker_keeps_one_matrix_for_a_whole_sweep(tmp_path):
     config = {"instance": "lin318", "algorithm": whose_matrix, "sweep": {"point": range(20)}}
     with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **LOOPBACK) as local:
         run_config(config | {"trials": 1}, out=tmp_path, scheduler=local.scheduler_address)
-    assert len(set(Path(log).read_text().split())) == 1
+    assert len(set(Path(log).read_text().split()[:20])) == 1  # A replay follows in a new process.
 
 
 def test_a_run_stops_when_every_worker_is_paused(tmp_path, local, monkeypatch):

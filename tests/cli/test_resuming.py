@@ -9,6 +9,7 @@ import pytest
 
 from tests.program import chaostsp, finish, has_ended, start, stored, trials, wait_until
 
+REPLAYS = 2  # One trial is run again before stored ones are reused, and one after the run.
 # Trials go on for as long as the file `hold` exists, so no test races with the run's end.
 METHOD = """
 import os, subprocess, time
@@ -74,7 +75,8 @@ def test_a_stopped_run_leaves_no_process_and_carries_on(
     for name in ("hold", "calls"):
         (tmp_path / name).unlink()
     chaostsp(tmp_path, *COMMAND)
-    assert len((tmp_path / "calls").read_text().split()) == 400 - kept < 400
+    assert kept > 0
+    assert len((tmp_path / "calls").read_text().split()) == 400 - kept + REPLAYS
     assert trials(tmp_path, "a") == unbroken
 
 
@@ -92,7 +94,7 @@ def test_a_second_run_into_the_folder_waits_and_repeats_nothing(tmp_path, held, 
     (tmp_path / "hold").unlink()
     finish(held[0])
     finish(second)
-    assert len((tmp_path / "calls").read_text().split()) == 400
+    assert len((tmp_path / "calls").read_text().split()) == 400 + REPLAYS
     assert trials(tmp_path, "a") == unbroken
 
 

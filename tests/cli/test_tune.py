@@ -40,7 +40,7 @@ def test_an_interrupted_tuning_resumes_and_writes_the_best_point(tmp_path):
     assert (tmp_path / "study.yaml").read_text() == CONFIG
 
     out, _ = chaostsp(tmp_path, *command, "--write=study.yaml")
-    assert len(calls.read_text().split()) == 6 + 1  # the one that was cut short ran twice
+    assert len(calls.read_text().split()) == 6 + 2  # One was cut short, and one was replayed.
     evaluations = rows(tmp_path / "results/tuning/study/evaluations.csv")
     best = min(evaluations, key=lambda row: float(row["gap"]))
     shift = load_config(tmp_path / "study.yaml").top.params["shift"]

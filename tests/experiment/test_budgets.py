@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from chaostsp import load_instance, run_config, solve
+from chaostsp.analysis.importing.options import Options
 from chaostsp.core.errors import InputWarning
 from chaostsp.experiment.execution.record import NO_TOUR_WITHIN_BUDGET
 from chaostsp.experiment.storage.results import open_run
@@ -187,7 +188,7 @@ def test_a_trial_with_no_tour_in_time_is_a_result_that_a_rerun_keeps(tmp_path):
         assert list(trials["valid"]) == [False, True]
     assert list(trials["error"]) == [NO_TOUR_WITHIN_BUDGET, ""]
     assert not open_run(tmp_path / "runs" / "notebook").failures()
-    assert not open_frame(trials, None, print).failures()
+    assert not open_frame(trials, Options(), print).failures()
 
 
 @pytest.mark.parametrize("algorithm", [guesses, "two_opt", "simulated_annealing"])

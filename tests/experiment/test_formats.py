@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from chaostsp.analysis.importing.options import Options
 from chaostsp.experiment.storage.export import write_csv_files
 from chaostsp.experiment.storage.results import open_run
-from chaostsp.experiment.storage.rows import open_file
+from chaostsp.experiment.storage.rows import open_files
 from chaostsp.experiment.storage.store import FORMAT
 from tests.program import rows
 
@@ -21,7 +22,7 @@ def test_a_stored_run_still_gives_its_trials_tours_and_traces(tmp_path, version)
     with closing(sqlite3.connect(tmp_path / "trials.sqlite")) as store:
         store.executescript((kept / "trials.sql").read_text())
     shutil.copy(kept / "trials.csv", tmp_path)
-    assert open_file(tmp_path / "trials.csv", tmp_path, None, print).folder == tmp_path
+    assert open_files([tmp_path / "trials.csv"], tmp_path, Options(), print).folder == tmp_path
     write_csv_files(run := open_run(tmp_path))
     for old, new in zip(rows(kept / "trials.csv"), rows(tmp_path / "trials.csv"), strict=True):
         assert old.items() <= new.items()

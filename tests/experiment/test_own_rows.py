@@ -10,10 +10,11 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import chaostsp
+from chaostsp.analysis.importing.options import Options
 from chaostsp.core.errors import InputError, InputWarning
 from chaostsp.experiment.storage import snapshot
 from chaostsp.experiment.storage.results import open_run
-from chaostsp.experiment.storage.rows import open_file, open_frame
+from chaostsp.experiment.storage.rows import open_files, open_frame
 
 METHOD = """
 import numpy as np
@@ -63,7 +64,7 @@ def test_a_frame_outlives_its_folder_and_its_process(first, function, monkeypatc
 
 def test_a_frame_keeps_its_curves_and_tours(first):
     frame, kept = first
-    table, stored = open_frame(frame, None, print), open_run(kept)
+    table, stored = open_frame(frame, Options(), print), open_run(kept)
     for ours, theirs in zip(table.groups, stored.groups, strict=True):
         assert ours.best_tour() == theirs.best_tour()
         assert [c.tolist() for c in ours.curves(9)] == [c.tolist() for c in theirs.curves(9)]
@@ -92,7 +93,7 @@ def test_two_frames_from_one_folder_stay_apart_and_can_be_joined(tmp_path):
     with pytest.warns(InputWarning):
         two = run(tmp_path, arms={"b": {"sweep": {"tries": [5, 9]}}, "a": {}}, seed=2)
     assert chaostsp.table(one)["mean"].tolist() == [pytest.approx(one["length"].mean())]
-    table = open_frame(pd.concat([one, two]), None, print)
+    table = open_frame(pd.concat([one, two]), Options(), print)
     counts = {group.arm: len(group.curves(99)) for group in table.groups}
     assert counts == {"a": 12, "b (tries=5)": 6, "b (tries=9)": 6}
 
@@ -109,15 +110,17 @@ def test_two_instances_of_one_name_are_not_pooled(tmp_path):
 def test_a_file_in_its_folder_is_the_run_until_it_is_edited(first, tmp_path):
     folder = Path(shutil.copytree(first[1], tmp_path / "run"))
     path = folder / "trials.csv"
-    assert open_file(path, tmp_path, None, print).folder == folder
+    assert open_files([path], tmp_path, Options(), print).folder == folder
     path.write_text("".join(path.read_text().splitlines(keepends=True)[:4]))
-    table = open_file(path, tmp_path, None, print)
+    table = open_files([path], tmp_path, Options(), print)
     assert [(len(group.lengths), group.margin) for group in table.groups] == [(3, 3)]
     assert table.folder.parent == tmp_path / "imported"
 
 
 def test_a_file_alone_gives_all_that_its_rows_show(first, tmp_path):
-    alone = open_file(Path(shutil.copy(first[1] / "trials.csv", tmp_path)), tmp_path, None, print)
+    alone = open_files(
+        [Path(shutil.copy(first[1] / "trials.csv", tmp_path))], tmp_path, Options(), print
+    )
     for ours, theirs in zip(alone.groups, open_run(first[1]).groups, strict=True):
         assert (ours.arm, ours.ladder, ours.errors) == (theirs.arm, theirs.ladder, theirs.errors)
         assert ours.tours.tolist() == theirs.tours.tolist()
@@ -136,7 +139,7 @@ def test_two_files_of_one_name_never_share_a_folder_of_reports(tmp_path):
     def folder_of(name, to_write=True):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text("instance,arm,length\nx,a,5\nx,b,6\n")
-        return open_file(tmp_path / name, tmp_path, None, print, to_write).folder.name
+        return open_files([tmp_path / name], tmp_path, Options(), print, to_write).folder.name
 
     assert folder_of("read/sent.csv", to_write=False) == "sent"
     assert not (tmp_path / "imported").exists()

@@ -78,7 +78,7 @@ def test_it_finds_the_best_value_and_resumes_to_the_same_points_with_any_jobs(fo
     tune(folder, OWN + KNOB, 12)
     [resumed] = tune(folder, OWN + KNOB, 20)
     assert points(resumed) == points(whole)
-    assert len(calls(folder)) == 40
+    assert len(calls(folder)) == 40 + 1  # One stored trial was replayed.
 
 
 def test_present_values_win_unless_beaten_even_outside_the_range(folder):
@@ -134,7 +134,7 @@ def test_a_better_point_of_an_earlier_tuning_is_not_forgotten(folder):
     for _ in range(2):
         [search] = tune(folder, OWN + "tune: {knob: [0.2]}", 2)
         assert (search.best.point, search.earlier_best.point) == ({"knob": 0.2}, {"knob": 0.7})
-    assert len(calls(folder)) == 3
+    assert len(calls(folder)) == 3 + 2  # Each later search replayed one stored trial.
 
 
 def test_an_arm_that_always_fails_is_an_error(folder):

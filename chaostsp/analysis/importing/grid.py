@@ -10,12 +10,13 @@ import itertools
 import re
 import unicodedata
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,8 @@ from chaostsp.core.errors import InputError
 from chaostsp.core.files import reading
 from chaostsp.core.limits import MAX_CELLS, MAX_TRIALS
 from chaostsp.core.text import format_number, listed, shortened
-from chaostsp.tsp.readers.cells import find_decimal_mark, is_number, parse_number
+from chaostsp.tsp.loading import known_name
+from chaostsp.tsp.readers.cells import find_decimal_mark, is_number, parse_number, says_no_value
 from chaostsp.tsp.readers.rows import is_comment, number_as_cell, numbered_lines
 from chaostsp.tsp.readers.table.delimiters import MAX_COLUMNS, records, split
 
@@ -40,10 +42,19 @@ _VOTERS = 5000
 """At most this many distinct cells of a column are searched for its decimal mark."""
 _FITS_BOTH_MARKS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL_COMMA = "The decimal mark is a comma."
+DECORATED = re.compile(
+    r"[*_]*(?P<number>[-−+]?\d[\d.,'’\s]*?(?:[eE][-+]?\d+)?)[*_]*\s*"
+    r"(?P<spread>(?:±|\+/?-|\$?\\pm\$?)\s*[\d.,]+(?:[eE][-+]?\d+)?|\(±?\s*[\d.,eE+-]+\))?"
+    r"[\s*_†‡]*(?:\(?[-+−=≈~]\)?)?"
+)
+"""A number as journals print it, such as `431.2 ± 3.1`, `431.2 (3.1) +` or `**431.2**`."""
+_MOST_HEADINGS = 10_000
+_THREE_NUMBERS = re.compile(r"\W{0,3}\d+\W{1,4}\d+\W{1,4}\d+")
 _STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
 
 
-class Column(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Column:
     """One column: `texts` has its distinct cells, and `codes` each row's index into them."""
 
     title: str
@@ -52,10 +63,49 @@ class Column(NamedTuple):
     is_numeric: bool = False
     """Whether a DataFrame held numbers here, so that the decimal mark is certain to be a point."""
 
-    @property
+    @cached_property
     def key(self) -> str:
         """The title in the form in which titles are compared. See `letters`."""
         return letters(self.title)
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        """Whether at least half of the first cells that have a value are numbers."""
+        texts = (self.texts[code] for code in np.unique(self.codes[:_VOTERS])[:200].tolist())
+        cells = [text for text in texts if text and not says_no_value(text)]
+        numbers = sum(
+            bool(DECORATED.fullmatch(cell[:100])) or "inf" in cell.lower() for cell in cells
+        )
+        return 2 * numbers >= len(cells)
+
+    @cached_property
+    def holds_names(self) -> bool:
+        """Whether the cells are short texts, and not numbers, dates or lists such as tours."""
+        cells = self.texts[:_SAMPLE_LINES]
+        are_lists = 2 * sum(map(bool, map(_THREE_NUMBERS.match, cells))) >= len(cells)
+        return not self.holds_numbers and not are_lists and max(map(len, cells)) < 120
+
+    @cached_property
+    def distinct(self) -> int:
+        """The number of different cells."""
+        return len(np.unique(self.codes))
+
+    @property
+    def counts_up(self) -> bool:
+        """Whether the column numbers its rows, as in 1, 2, 3, 1, 2, 3 or in 0, 0, 1, 1."""
+        values = np.unique(self.take(np.arange(min(len(self.codes), _VOTERS))).numbers())
+        return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+    def bare(self) -> tuple["Column", bool]:
+        """Strip the spreads and marks from a column of numbers, and say whether it had spreads."""
+        texts = list(self.texts)
+        has_spread = False
+        for place, text in enumerate(() if self.is_numeric else texts):
+            is_plain = text.replace(".", "").replace(",", "").isdigit()
+            if not is_plain and (match := DECORATED.fullmatch(text[:100])):
+                texts[place] = match["number"].strip()
+                has_spread = has_spread or bool(match["spread"])
+        return replace(self, texts=texts), has_spread
 
     def text(self, row: int) -> str:
         return str(self.texts[self.codes[row]])
@@ -66,13 +116,13 @@ class Column(NamedTuple):
 
     def take(self, rows: Ints | Flags) -> "Column":
         """Return the column with only these rows, in this order."""
-        return self._replace(codes=self.codes[rows])
+        return replace(self, codes=self.codes[rows])
 
     def renamed(self, rename: Callable[[str], str]) -> "Column":
         """Return the column with each cell's text changed. Cells that become equal are merged."""
         places: dict[str, int] = {}
         codes = [places.setdefault(rename(text), len(places)) for text in self.texts]
-        return self._replace(texts=list(places), codes=np.array(codes, dtype=np.int64)[self.codes])
+        return replace(self, texts=list(places), codes=np.array(codes, dtype=np.int64)[self.codes])
 
     def numbers(self, decimal_mark: str = ".") -> Floats:
         """Return each row's number, or NaN. A cell that fits only the other mark is read too."""
@@ -107,6 +157,28 @@ class Grid:
     """Sentences that say what was understood."""
     caveats: list[str] = field(default_factory=list)
     """Sentences about anything that may make the results wrong."""
+    assumptions: list[str] = field(default_factory=list)
+    """Sentences about what the reading rests on, and the table cannot show."""
+    headings: list[tuple[int, str]] = field(default_factory=list)
+    """The line and the text of each comment or note that stands among the rows."""
+
+    def add_headings(self) -> None:
+        """If headings part the rows into sections, add a column that gives each row its heading."""
+        lines, texts = zip((0, "".join(self.above[-1:])), *sorted(self.headings), strict=True)
+        codes = np.searchsorted(lines, self.places, side="right") - 1
+        column = Column("heading", list(texts), codes).renamed(_heading)
+        if self.delimiter and column.distinct > 1:
+            self.columns.append(column)
+
+    def overview(self) -> str:
+        """Return a line for each of the first columns, with its place, its title and a cell."""
+        lines = []
+        for place, column in enumerate(self.columns[:40], start=1):
+            cell = next(filter(None, column.texts), "")
+            lines.append(
+                f"{place:>4}  {shortened(column.title) or '(no title)':<24}  {shortened(cell)}"
+            )
+        return "\n".join(lines)
 
     def place(self, rows: Sequence[int] | Ints | Flags) -> str:
         """Name some rows for a message, as in "line 7" or "rows 2, 5"."""
@@ -148,6 +220,12 @@ class Grid:
         return column.numbers(mark or ".")
 
 
+def _heading(line: str) -> str:
+    """Return a heading without its marks. One that mentions an instance is that instance's name."""
+    names = set(filter(None, map(known_name, re.findall(r"[^\W_]+", line[:200]))))
+    return names.pop() if len(names) == 1 else line.strip("#%/*=|,;: \t-")
+
+
 def _nearest_mark(column: Column, expected: Floats | None) -> str | None:
     """Return the decimal mark that brings more numbers near the expected ones, if either does."""
     if expected is None:
@@ -170,6 +248,12 @@ def name_key(name: str) -> str:
     return re.sub(r"\s|\.(a?tsp|\.*)$", "", unicodedata.normalize("NFKC", name).casefold().strip())
 
 
+def tidy_name(name: str) -> str:
+    """Remove the differences between names that nobody can see, such as a no-break space."""
+    visible = re.sub("[\u00ad\u200b\u200e\u200f\u2060\ufeff]", "", name)
+    return " ".join(unicodedata.normalize("NFC", visible).split())
+
+
 def read_file(path: Path, limit: int, titles: Collection[str], example: str) -> Grid:
     """Read a CSV file in any common encoding, with any common delimiter.
 
@@ -180,7 +264,7 @@ def read_file(path: Path, limit: int, titles: Collection[str], example: str) -> 
         example: A sentence that shows what the file should hold, for error messages.
 
     Raises:
-        InputError: The file cannot be read, is too large, has no header, or has a row that is
+        InputError: The file cannot be read, is too large, has no table, or has a row that is
             longer than the header. The message starts with the path.
     """
     with reading(path, limit) as file:
@@ -189,17 +273,35 @@ def read_file(path: Path, limit: int, titles: Collection[str], example: str) -> 
         sample = list(itertools.islice(filled, _SAMPLE_LINES))
         texts = [line for _, line in sample]
         place, delimiter = _find_header(texts, titles, example)
-        header = _cells(texts[place], delimiter)
         grid = Grid([], np.empty(0, dtype=np.int64), delimiter)
         grid.account.append(f"The cells are separated by {_DELIMITERS[delimiter]}.")
+        if place < 0:
+            grid.account.append("There is no header.")
+            width = max(len(split(line, delimiter)) for line in texts if not is_comment(line))
+            _fill(grid, [""] * width, [], itertools.chain(sample, lines))
+            return grid
+        header = _cells(texts[place], delimiter)
+        below = _cells("".join(texts[place + 1 : place + 2]), delimiter)
+        if _is_lower_header(below, titles):
+            place, header = place + 1, below
         named = _titles(header, texts[:place], delimiter)
         grid.above = texts[: place - (named != header)]
         if grid.above:
             quoted = [repr(shortened(line.strip(f"{delimiter} "))) for line in grid.above]
             grid.account.append(f"Passed over above the header: {listed(quoted, most=3)}.")
+        rows = [split(line, delimiter) for line in texts[place + 1 :]]
         if _has_row_names(header, texts[place + 1 :], delimiter, titles):
             named = ["", *named]
-        _fill(grid, named, texts[place], itertools.chain(sample[place + 1 :], lines))
+        elif rows and all(len(row) == len(header) + 1 and not is_number(row[-1]) for row in rows):
+            named = [*named, ""]  # The last column has no title.
+        elif {len(row) for row in rows} == {1 + sum(map(bool, named[1:]))}:
+            named = [named[0], *filter(None, named[1:])]  # Extra tabs only align the titles.
+        _fill(
+            grid,
+            named,
+            texts[len(grid.above) : place + 1],
+            itertools.chain(sample[place + 1 :], lines),
+        )
     return grid
 
 
@@ -252,6 +354,7 @@ def _find_header(lines: list[str], titles: Collection[str], example: str) -> tup
     A header has a known title, no number or an empty corner, and rows with numbers below it. It is
     certain if it has two known titles and as many cells as most of those rows. If none is certain,
     the first delimiter that gives a header is taken, and its line with the most known titles.
+    The place is −1 if there is no header.
     """
     scores = {}
     for rank, delimiter in enumerate(_DELIMITERS):
@@ -260,7 +363,8 @@ def _find_header(lines: list[str], titles: Collection[str], example: str) -> tup
         for place, row in enumerate(rows[:_HEADER_LINES]):
             filled = [cell for cell in row if cell]
             known = sum(letters(cell) in titles for cell in filled)
-            below = rows[place + 1 :]
+            # A table in Markdown may have prose below it.
+            below = [other for other in rows[place + 1 :] if delimiter != "|" or len(other) > 1]
             data = sum(is_data[place + 1 :])
             if is_comment(lines[place]):
                 fits = known > 1
@@ -272,9 +376,35 @@ def _find_header(lines: list[str], titles: Collection[str], example: str) -> tup
                 same_width = sum(len(other) == len(row) for other in below)
                 is_certain = known > 1 and 2 * same_width > len(below) and delimiter != " "
                 scores[place, delimiter] = (is_certain, -rank, known, len(filled))
-    if not scores:
-        raise InputError(f"found no header with rows of numbers below it. {example}")
-    return max(scores, key=scores.__getitem__)
+    even = _even_delimiter([line for line in lines if not is_comment(line)])
+    place, delimiter = max(scores, key=scores.__getitem__, default=(-1, ""))
+    # Spaces also stand inside cells, so a line that splits evenly without them is no header.
+    if scores and not (delimiter == " " and even and even != " " and even in lines[place]):
+        return place, delimiter
+    if even:
+        return -1, even
+    if len(lines) > 1 and all(
+        is_number(line.strip()) for line in lines[1:] if not is_comment(line)
+    ):
+        return -1 if is_number(lines[0].strip()) else 0, "\t"  # The table has only one column.
+    raise InputError(f"found no header with rows of numbers below it. {example}")
+
+
+def _even_delimiter(lines: list[str]) -> str | None:
+    """Return the first delimiter that splits most lines alike, into cells that include a number."""
+    for delimiter in _DELIMITERS:
+        rows = [split(line, delimiter) for line in lines]
+        widths = Counter(len(row) for row in rows if len(row) > 1 and any(map(is_number, row)))
+        if widths and max(widths.values()) >= 0.8 * len(lines):
+            return delimiter
+    return None
+
+
+def _is_lower_header(cells: list[str], titles: Collection[str]) -> bool:
+    """Return whether a row has only titles that repeat, such as `best` and `mean` for each arm."""
+    filled = [letters(cell) for cell in cells if cell]
+    has_numbers = any(map(_STARTS_AS_NUMBER.match, cells))
+    return len(set(filled)) < len(filled) and not has_numbers and not set(filled).isdisjoint(titles)
 
 
 def _titles(header: list[str], above: list[str], delimiter: str) -> list[str]:
@@ -287,7 +417,7 @@ def _titles(header: list[str], above: list[str], delimiter: str) -> list[str]:
     joined = []
     for name, cell in itertools.zip_longest(upper, header, fillvalue=""):
         span = name or span
-        joined.append(f"{span} {cell}".strip())
+        joined.append(f"{span} {cell}".strip() if name or cell else "")
     return joined
 
 
@@ -302,7 +432,9 @@ def _has_row_names(
     return len(names) == len(rows) > 0 and (is_quoted or is_unknown or all(map(str.isdigit, names)))
 
 
-def _fill(grid: Grid, titles: list[str], header: str, lines: Iterator[tuple[int, str]]) -> None:
+def _fill(
+    grid: Grid, titles: list[str], header: list[str], lines: Iterator[tuple[int, str]]
+) -> None:
     """Read the rows below the header. Comments and repeats of the header are passed over."""
     seen = [defaultdict[str, int](itertools.count().__next__) for _ in titles]
     codes = [array("q") for _ in titles]
@@ -311,10 +443,16 @@ def _fill(grid: Grid, titles: list[str], header: str, lines: Iterator[tuple[int,
     while batch := list(itertools.islice(lines, _LINES_AT_A_TIME)):
         kept = [pair for pair in batch if pair[1][0].isalnum() or not _is_rule(pair[1])]
         comments += len(kept)
+        if len(grid.headings) < _MOST_HEADINGS:
+            grid.headings += [
+                pair
+                for pair in kept
+                if pair[1][0] in "#%/" and pair[1] not in header and is_comment(pair[1])
+            ]
         kept = [
             (number, line)
             for number, line in kept
-            if line != header and not (line[0] in "#%/" and is_comment(line))
+            if line not in header and not (line[0] in "#%/" and is_comment(line))
         ]
         comments -= len(kept)
         places.fromlist([number for number, _ in kept])

@@ -1,7 +1,7 @@
 """Parse the numbers in a grid of results, and gather its rows into groups of trials."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,10 +10,13 @@ import numpy as np
 
 from chaostsp.analysis.groups import Group
 from chaostsp.analysis.importing.forms import find_results
-from chaostsp.analysis.importing.grid import Column, Grid, name_key
+from chaostsp.analysis.importing.grid import Column, Grid, name_key, tidy_name
 from chaostsp.analysis.importing.instances import InstanceChecks
+from chaostsp.analysis.importing.options import Options, UnclearTable
+from chaostsp.analysis.importing.roles import hints_at
+from chaostsp.analysis.importing.selecting import with_ladders
+from chaostsp.analysis.importing.unlike_rows import Rows
 from chaostsp.analysis.trials import TrialTable
-from chaostsp.chaos.controls import LADDERS
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.errors import InputError
 from chaostsp.core.limits import MAX_CONDITIONS
@@ -23,8 +26,6 @@ from chaostsp.tsp.loading import known_name
 from chaostsp.tsp.readers.cells import MAX_MAGNITUDE, says_no_value
 
 _NO_TOUR = re.compile(r"|inf\w*|time.?out|timed out|fail\w*|error|dnf|missing|n\.a\.|<na>|\.", re.I)
-_SAMPLE = 100
-"""At most this many unused columns, and this many groups, are searched for a hidden setting."""
 _SAYS_NO = ("false", "no", "0")
 _SECONDS_IN = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "min": 60, "minutes": 60, "h": 3600}
 
@@ -32,21 +33,32 @@ _SECONDS_IN = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "min": 60, "minut
 class TrialReader:
     """Reads the trials in a grid. `table` has what the rows show, and `finish` adds the optima."""
 
-    def __init__(self, grid: Grid, name: str, runs: Sequence[TrialTable] = ()) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        name: str,
+        options: Options,
+        runs: Sequence[TrialTable] = (),
+        is_joined: bool = False,
+    ) -> None:
         """Gather the rows into groups.
 
         Args:
             grid: The columns of the file or the DataFrame.
             name: The table's name. It also names the instance or the arm if no column does.
+            options: The roles that the user has given the columns, and the metric.
             runs: Runs of our own from which the rows may come. They tell which columns are swept
                 parameters, and which names belong to instances of the user's own.
+            is_joined: Whether the table is one of several, which may each hold one arm.
 
         Raises:
             InputError: Something is unclear. The message names the row and the remedy.
         """
         self._grid = grid
+        self._options = options
+        self._is_joined = is_joined
         swept = {parameter for run in runs for group in run.groups for parameter in group.point}
-        self._results = find_results(grid, swept)
+        self._results = find_results(grid, options, swept)
         self._columns = self._results.columns
         self._instances = self._instance_names(name, {key for run in runs for key in run.cities})
         self._labels = self._arm_names(name)
@@ -61,6 +73,8 @@ class TrialReader:
     def _names(self, role: str) -> Column:
         """Return a column of names. A merged cell of a spreadsheet names the rows below it too."""
         column = self._columns[role].renamed(self._unescaped)
+        if not self._results.is_own:
+            column = column.renamed(tidy_name)
         empty = ~column.where(bool)
         if not empty.any():
             return column
@@ -69,7 +83,7 @@ class TrialReader:
         if empty[0] or repeated.any() or len(named) > empty.sum() + 1 or self._results.are_means:
             raise InputError(f"{self._place(empty)}: the {role} is missing. Fill it in.")
         self._grid.account.append(f"An empty {role} was taken to be that of the row above.")
-        return column._replace(codes=named[np.cumsum(~empty) - 1])
+        return replace(column, codes=named[np.cumsum(~empty) - 1])
 
     def _unescaped(self, cell: str) -> str:
         """Return a cell as its writer meant it. Only a file guards text with an apostrophe."""
@@ -84,7 +98,13 @@ class TrialReader:
         if "instance" not in self._columns:
             words = re.findall(r"[^\W_]+", " ".join([name, *self._grid.above]))
             mentioned = set(filter(None, map(known_name, words)))
-            name = mentioned.pop() if len(mentioned) == 1 else name
+            if len(mentioned) == 1:
+                name = mentioned.pop()
+            elif self._is_joined and self._columns.keys().isdisjoint(("arm", "algorithm")):
+                name = "one instance"
+                self._grid.assumptions.append(
+                    "The files name no instance, and were taken to be on the same one."
+                )
             self._grid.account.append(f"No column names the instance, so all rows are on {name}.")
             return self._constant(name)
         column = self._names("instance")
@@ -96,6 +116,9 @@ class TrialReader:
 
     def _arm_names(self, name: str) -> Column:
         if "arm" not in self._columns and "algorithm" not in self._columns:
+            if self._is_joined:  # The files `ga_eil51` and `ga_st70` are of one arm.
+                words = re.split(r"([\W_]+)", name)
+                name = "".join(word for word in words if not known_name(word)).strip("_-. ") or name
             self._grid.account.append(f"No column names the arm, so all rows are of {name}.")
             return self._constant(name)
         labels = self._names("arm" if "arm" in self._columns else "algorithm")
@@ -199,10 +222,11 @@ class TrialReader:
     def _identities(self, role: str, values: Floats) -> Ints:
         """Give each cell such as `run 3` a number above all the whole numbers in the column.
 
-        Each empty cell gets a number of its own.
+        Each empty cell gets a number of its own, unless it is a seed beside a trial's number.
         """
         column = self._columns[role]
-        unnamed = len(column.texts) + np.arange(len(values))
+        has_number = role == "seed" and "trial" in self._columns
+        unnamed = column.codes if has_number else len(column.texts) + np.arange(len(values))
         others = 2**53 + np.where(column.where(bool), column.codes, unnamed)
         is_whole = (np.abs(values) < 2**53) & (values == np.floor(values))
         return np.where(is_whole, np.where(is_whole, values, 0).astype(np.int64), others)
@@ -221,13 +245,15 @@ class TrialReader:
         groups = np.split(order, starts)
         if self._results.is_own and np.count_nonzero(np.diff(keys)) == len(starts):
             groups.sort(key=lambda members: int(members[0]))  # as the run has them
-        groups = self._without_repeats(groups)
-        self._warn_of_settings(groups)
+        rows = Rows(self._grid, self._results, self._options, self._lengths, groups)
+        if not self._results.is_own:
+            rows.check()
+        groups = self._without_repeats(groups, rows)
         if (numbers := self._arrays.get("numbers")) is not None:  # Sorting rows changes no result.
             groups = [members[np.argsort(numbers[members], kind="stable")] for members in groups]
         return self._account_for_missing(groups)
 
-    def _without_repeats(self, groups: list[Ints]) -> list[Ints]:
+    def _without_repeats(self, groups: list[Ints], rows: Rows) -> list[Ints]:
         """Count a repeated trial once, and report different trials that have the same number."""
         identity = [self._arrays[name] for name in ("numbers", "seeds") if name in self._arrays]
         if not identity and not self._results.are_means:
@@ -238,7 +264,7 @@ class TrialReader:
             firsts = _first_equal([values[members] for values in identity], len(members))
             is_repeat = firsts != np.arange(len(members))
             if (lengths[members] != lengths[members[firsts]]).any():
-                self._refuse_hidden_arms(members, firsts)
+                self._refuse_hidden_arms(members, firsts, rows)
                 clashes.append(members[is_repeat])
             elif is_repeat.any():
                 copies.append(members[is_repeat])
@@ -257,7 +283,7 @@ class TrialReader:
             )
         return kept
 
-    def _refuse_hidden_arms(self, members: Ints, firsts: Ints) -> None:
+    def _refuse_hidden_arms(self, members: Ints, firsts: Ints, rows: Rows) -> None:
         """Refuse repeated rows that are probably different arms under one name.
 
         That is so if they are means, or if an unused column tells them apart.
@@ -265,35 +291,27 @@ class TrialReader:
         repeat = int((firsts != np.arange(len(members))).argmax())
         place = self._place(members[[firsts[repeat], repeat]])
         what = f"{self._labels.text(members[0])} on {self._instances.text(members[0])}"
-        if self._results.are_means:
-            raise InputError(
-                f"{place} both give the mean of {what}. Remove one, give each its own label, or "
-                "add a column `trial` if the rows are single trials."
-            )
         for column in self._results.unused:
             codes = column.codes[members]
-            is_a_setting = 2 * len(np.unique(codes)) <= len(members)
+            is_a_setting = self._results.are_means or 2 * len(np.unique(codes)) <= len(members)
             is_distinct = len(np.unique(firsts * len(column.texts) + codes)) == len(members)
-            if is_a_setting and is_distinct and column.title:
-                raise InputError(
-                    f"{place} give the same trial of {what}, and differ in the column "
-                    f"{shortened(column.title)!r}. Keep only the rows with one of its values, or "
-                    "put the value into the arm's name."
-                )
-
-    def _warn_of_settings(self, groups: list[Ints]) -> None:
-        """Name a column without a role that splits an arm's trials into equal parts."""
-        for column in () if self._results.is_own else self._results.unused[:_SAMPLE]:
-            parts = [
-                np.unique(column.codes[own], return_counts=True)[1] for own in groups[:_SAMPLE]
-            ]
-            if any(len(sizes) > 1 for sizes in parts) and all(
-                sizes.min() == sizes.max() > 1 for sizes in parts
+            if (
+                is_a_setting
+                and is_distinct
+                and column.title
+                and not hints_at("other", column.title)
             ):
-                self._grid.caveats.append(
-                    f"The trials of an arm differ in the column {shortened(column.title)!r}, and "
-                    "were pooled. If that is a setting, put its value into the arm's name."
+                noun = "the mean" if self._results.are_means else "the same trial"
+                role = "instance" if hints_at("size", column.title) else "arm"
+                raise UnclearTable(
+                    f"{place} give {noun} of {what}, and differ in {shortened(column.title)!r}.",
+                    rows.with_role(role, column),
                 )
+        if self._results.are_means:
+            raise InputError(
+                f"{place} both give the mean of {what}. Say with --columns which columns tell them "
+                "apart, or give length= in place of mean= if the rows are single trials."
+            )
 
     def _account_for_missing(self, groups: list[Ints]) -> list[Ints]:
         """Say how results without a length count. An arm that has an empty mean was not run."""
@@ -365,13 +383,12 @@ class TrialReader:
             for name, column in self._results.swept.items()
         }
 
-    def finish(self, table: TrialTable, metric: str | None = None) -> TrialTable:
+    def finish(self, table: TrialTable) -> TrialTable:
         """Return the table with its optima, tours, ladders, account and caveats.
 
         Args:
             table: `self.table`, or a copy in which the same groups know more. An instance that it
                 lists in `cities` keeps its optimum, and is not looked up by name.
-            metric: The metric in which the lengths on bundled instances were measured.
         """
         parts: dict[str, list[Ints]] = {}
         for group, members in zip(table.groups, self._members, strict=True):
@@ -379,42 +396,37 @@ class TrialReader:
         on_each = {name: np.concatenate(own) for name, own in parts.items()}
         stated = self._numbers("optimum") if "optimum" in self._columns else None
         checks = InstanceChecks(self._grid, self._results, self._lengths, on_each)
-        table = checks.apply(table, self._members, stated, metric)
-        groups = self._with_ladders(table.groups)
+        table = checks.apply(table, self._members, stated, self._options.metric)
+        groups = with_ladders(table.groups, self._grid.account, self._grid.caveats)
         count = sum(map(len, self._members))
         size = (
             f"Read {counted(count, 'mean length' if self._results.are_means else 'trial')} of "
             f"{counted(len(table.by_arm), 'arm')} on {counted(len(on_each), 'instance')}."
         )
         caveats = [*self._grid.caveats, *table.caveats]
-        return replace(table, groups=groups, account=[size, *self._grid.account], caveats=caveats)
+        assumptions = [*self._grid.assumptions, *self._assumptions(table)]
+        account = [size, *self._grid.account]
+        return replace(
+            table, groups=groups, account=account, caveats=caveats, assumptions=assumptions
+        )
 
-    def _with_ladders(self, groups: list[Group]) -> list[Group]:
-        """Give an arm `mine` the ladder that labels such as `mine, uniform` show."""
-        labels = dict.fromkeys(group.label for group in groups)
-        rungs: dict[str, dict[str, str]] = {}
-        for label in labels:
-            arm, _, rung = label.rpartition(",")
-            if arm.strip() in labels:
-                rungs.setdefault(arm.strip(), {})[rung.strip().casefold()] = label
-        known = {group.label for group in groups if group.ladder}
-        ladders = {}
-        for arm in (arm for arm in rungs if arm not in known):
-            for order in (order for order in LADDERS.values() if rungs[arm].keys() & set(order)):
-                needed = order[: max(k + 1 for k, rung in enumerate(order) if rung in rungs[arm])]
-                if missing := [f"`{arm}, {rung}`" for rung in needed if rung not in rungs[arm]]:
-                    self._grid.caveats.append(
-                        f"The controls of {arm} make no ladder without {listed(missing)}."
-                    )
-                else:
-                    ladders[arm] = {rung: rungs[arm][rung] for rung in needed}
-                    self._grid.account.append(f"The controls of {arm} are {', '.join(needed)}.")
-        return [
-            replace(group, ladder=ladder, control=next(iter(ladder.values())))
-            if (ladder := ladders.get(group.label))
-            else group
-            for group in groups
-        ]
+    def _assumptions(self, table: TrialTable) -> Iterator[str]:
+        """Yield what the column of lengths was taken to mean, where its title leaves that open."""
+        column = self._columns["length"]
+        if self._options.columns.keys() & {"length", "mean"}:
+            return
+        is_confirmed = all(g.optimum for g in table.groups) and not table.below_optimum
+        if re.search("fitness|score|value|result|obj", column.key) and not is_confirmed:
+            yield (
+                f"The column {shortened(column.title)!r} was taken for a tour's length, so a "
+                "smaller value counts as better. If a larger one is, every verdict is reversed."
+            )
+        if column.key.startswith("best") and all(len(g.lengths) == 1 for g in table.groups):
+            yield (
+                f"The column {shortened(column.title)!r} has one value for each arm and "
+                "instance. If each is the best of several trials, that favours an arm whose trials "
+                "vary more."
+            )
 
 
 def _is_guarded(cell: str) -> bool:

@@ -1,6 +1,7 @@
 """Read a paper's printed values from a CSV file or a DataFrame, and judge them by a run."""
 
 import math
+import re
 import warnings
 from collections.abc import Collection
 from dataclasses import replace
@@ -12,7 +13,13 @@ import numpy as np
 from chaostsp.analysis.groups import Group
 from chaostsp.analysis.importing.grid import Grid, letters, name_key, read_file, read_frame
 from chaostsp.analysis.printed.measuring import OurTrials, judge
-from chaostsp.analysis.printed.values import Measure, PaperTrials, PrintedValue, why_impossible
+from chaostsp.analysis.printed.values import (
+    Measure,
+    PaperTrials,
+    PrintedValue,
+    half_last_digit,
+    why_impossible,
+)
 from chaostsp.analysis.printed.verdicts import Cell
 from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputError, InputWarning, suggestion
@@ -42,6 +49,8 @@ _MEASURES: dict[str, Measure] = {
     **dict.fromkeys(("worst", "max", "maximum"), "worst"),
     **dict.fromkeys(("optimal", "optimalrate"), "optimal"),
 }
+_SPREAD = re.compile(r"\s*(±|\+/?-|\$?\\pm|\().*")
+"""The deviation after a value, as in `451.3 ± 5.2` or `451.3 (5.2)`."""
 _TYPICAL_TRIALS = 500.0
 _EXAMPLE = (
     "The file needs the header instance,label,measure,value,trials and rows such as "
@@ -55,6 +64,23 @@ class PrintedRows(NamedTuple):
     name: str
     rows: dict[str, dict[str, str]]
     """The text in each column of each row, by the row's place, such as "a.csv: line 3"."""
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on the values that are not judged as they stand."""
+        notes = []
+        if any(map(_is_a_gap, self.rows.values())):
+            notes.append("A gap of g% is shown and judged as the length optimum × (1 + g/100).")
+        if any(_SPREAD.search(texts["value"]) for texts in self.rows.values()):
+            notes.append("The deviation beside a value is not judged.")
+        return notes
+
+
+def _is_a_gap(texts: dict[str, str]) -> bool:
+    measure = letters(texts["measure"])
+    return "gap" in measure or (
+        "%" in texts["value"] + texts["measure"] and "optimal" not in measure
+    )
 
 
 def read_printed(source: Any) -> PrintedRows:
@@ -88,7 +114,7 @@ def judge_printed(table: TrialTable, printed: PrintedRows) -> list[Cell]:
     Raises:
         InputError: A row is unclear, or names an instance or an arm that has no trials.
     """
-    decimal_mark = find_decimal_mark(texts["value"] for texts in printed.rows.values())
+    decimal_mark = find_decimal_mark(_bare(texts["value"]) for texts in printed.rows.values())
     values = []
     for place, texts in printed.rows.items():
         try:
@@ -147,11 +173,11 @@ def _value(
         raise InputError(f"its cell in the column {empty[0]} is empty")
     instance = _match(texts["instance"], table.by_instance, f"{table.name} has no instance")
     group = _group(table, instance, texts.get("label"))
-    measure = _MEASURES.get(letters(texts["measure"]))
+    measure = _MEASURES.get(letters(texts["measure"]).replace("gap", "") or "mean")
     if measure is None:
         raise InputError(
             f"{shortened(texts['measure'])!r} is not a measure. Write best, mean or worst for a "
-            "length, or optimal for the per cent of trials that found the optimum."
+            "length or a gap, or optimal for the per cent of trials that found the optimum."
         )
     if group.is_mean and measure != "mean":
         raise InputError(f"{table.name} holds only means, which cannot show the {measure} value")
@@ -159,15 +185,36 @@ def _value(
         raise InputError(
             f"an optimal rate needs the optimum of {instance}. Give it in the config, as `optimum`."
         )
-    text = texts["value"].rstrip("% ") if measure == "optimal" else texts["value"]
-    typical = 50.0 if measure == "optimal" else float(np.median([*group.tours] or [math.nan]))
-    printed = _number(text, decimal_mark, typical)
+    is_a_length = measure != "optimal" and not _is_a_gap(texts)
+    typical = float(np.median([*group.tours] or [math.nan])) if is_a_length else 50.0
+    printed = _number(_bare(texts["value"]), decimal_mark, typical)
     trials = float(_number(texts["trials"], decimal_mark, _TYPICAL_TRIALS))
     if not (trials.is_integer() and 1 <= trials <= MAX_TRIALS):
         raise InputError(
             f"the paper's trials are a whole number from 1 to {MAX_TRIALS:,}, not {texts['trials']}"
         )
-    return PrintedValue(instance, group.arm, printed, measure, PaperTrials(int(trials))), group
+    value = PrintedValue(instance, group.arm, printed, measure, PaperTrials(int(trials)))
+    return _as_length(table, group, value) if _is_a_gap(texts) else value, group
+
+
+def _bare(value: str) -> str:
+    return _SPREAD.sub("", value).rstrip("% ")
+
+
+def _as_length(table: TrialTable, group: Group, gap: PrintedValue) -> PrintedValue:
+    """Turn a gap in per cent into a length, which is as uncertain as the gap's last digit."""
+    optimum = _optimum(table, group)
+    if optimum is None:
+        raise InputError(
+            f"a gap needs the optimum of {group.instance}. Give it in the config, as `optimum`."
+        )
+    length = optimum * (1 + float(gap.printed) / 100)
+    rounding = abs(optimum) * half_last_digit(gap.printed) / 100
+    decimals = max(0, -math.floor(math.log10(2 * rounding))) if rounding else 0
+    may_be_whole = gap.measure != "mean" and abs(length - round(length)) <= 2 * rounding
+    if may_be_whole and _has_whole_lengths(table, group.instance):
+        decimals = 0
+    return replace(gap, printed=f"{length:.{decimals}f}", inherited_rounding=rounding)
 
 
 def _match(name: str, known: Collection[str], complaint: str) -> str:

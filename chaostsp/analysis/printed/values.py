@@ -102,9 +102,9 @@ class _Rounded(NamedTuple):
 
 def _rounded(value: PrintedValue, whole_lengths: bool = False) -> _Rounded:
     number = float(value.printed)
-    half = half_last_digit(value.printed)
+    half = half_last_digit(value.printed) + value.inherited_rounding
     error = _RELATIVE_ERROR * abs(number)
-    if whole_lengths and value.measure in EXTREMES and half <= 0.5:
+    if whole_lengths and value.measure in EXTREMES and half < 1:
         return _Rounded(value.printed, number, number)
     return _Rounded(value.printed, number - half - error, number + 2 * half - min(error, half))
 

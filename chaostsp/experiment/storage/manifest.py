@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 MANIFEST = "manifest.json"
 
-_CONFIG_KEY = re.compile(rb"""\b(instances?|arms|algorithm)["']? *:""")
+_CONFIG_KEY = re.compile(rb"""^[^#\n]*?\b(instances?|arms|algorithm)["']? *:""", re.MULTILINE)
 
 
 def is_config_file(name: str) -> bool:

@@ -9,9 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
 
 from chaostsp.analysis.curves import Curves
-from chaostsp.reporting.figures.style import PALETTE, literal, panels
+from chaostsp.reporting.figures.style import Families, family_colour, literal, panels
 
-_COLOURS = (*PALETTE, "#882255", "#999933")
 _LINES = ("-", "--", ":", "-.")
 _MARKERS = "osD^v"
 _DECADES = 3
@@ -50,9 +49,9 @@ class Panel(NamedTuple):
         return (max(start, 0.9), max(end, 1)) if self.cost == "evaluations" else (start, end)
 
 
-def convergence(all_panels: list[Panel]) -> Figure:
+def convergence(all_panels: list[Panel], families: Families) -> Figure:
     """Draw each arm's median gap and quartiles. A panel of several instances has their means."""
-    figure, all_axes, styles = _cost_figure(all_panels)
+    figure, all_axes, styles = _cost_figure(all_panels, families)
     figure.suptitle("Convergence: median and quartiles of the trials")
     for axes, panel in zip(all_axes, all_panels, strict=True):
         axes.set_yscale("symlog", linthresh=_LINEAR_GAPS, linscale=0.7)
@@ -87,9 +86,9 @@ def _fit_gap_axis(axes: Any) -> None:
     axes.yaxis.set_major_formatter("{x:g}")
 
 
-def time_to_target(all_panels: list[Panel], target: float) -> Figure:
+def time_to_target(all_panels: list[Panel], families: Families, target: float) -> Figure:
     """Draw the share of each arm's trials whose gap was at most `target` per cent at each cost."""
-    figure, all_axes, styles = _cost_figure(all_panels)
+    figure, all_axes, styles = _cost_figure(all_panels, families)
     kinds = {panel.gaps_to for panel in all_panels}
     gaps_to = kinds.pop() if len(kinds) == 1 else "the optimum or the run's best"
     cost = "Evaluations" if all_panels[0].cost == "evaluations" else "Time"
@@ -115,10 +114,10 @@ def time_to_target(all_panels: list[Panel], target: float) -> Figure:
     return figure
 
 
-def _cost_figure(all_panels: list[Panel]) -> tuple[Figure, list[Any], _Styles]:
+def _cost_figure(all_panels: list[Panel], families: Families) -> tuple[Figure, list[Any], _Styles]:
     """Return a figure with a legend, its axes with their cost scale, and each arm's line style."""
     arms = list(dict.fromkeys(arm for panel in all_panels for arm in panel.arms))
-    styles = {arm: _line_style(number) for number, arm in enumerate(arms)}
+    styles = {arm: _line_style(*families[arm]) for arm in arms}
     size = (5.2, 3.4) if len(all_panels) == 1 else (3.8, 2.8)
     figure, all_axes = panels(len(all_panels), *size)
     for axes, panel in zip(all_axes, all_panels, strict=True):
@@ -133,16 +132,16 @@ def _cost_figure(all_panels: list[Panel]) -> tuple[Figure, list[Any], _Styles]:
     return figure, all_axes, styles
 
 
-def _line_style(number: int) -> dict[str, Any]:
-    """Return an arm's line style.
+def _line_style(family: int, rung: int) -> dict[str, Any]:
+    """Return an arm's line style. A method and its controls share a colour.
 
     Lines differ in their dashes as well as their colour, so that they can be told apart in print
     and where they overlap.
     """
     return {
-        "color": _COLOURS[number % len(_COLOURS)],
-        "linestyle": _LINES[number % len(_LINES)],
-        "marker": _MARKERS[number % len(_MARKERS)],
+        "color": family_colour(family),
+        "linestyle": _LINES[rung % len(_LINES)],
+        "marker": _MARKERS[(family + rung) % len(_MARKERS)],
         "markersize": 4,
         "linewidth": 1.5,
     }

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from chaostsp.analysis.curves import check_target, choose_target, cost_axis, curves_of
 from chaostsp.analysis.groups import Group
+from chaostsp.analysis.pairs import rungs_of
 from chaostsp.analysis.ranking import Ranking, rankings
 from chaostsp.analysis.trials import TrialTable
 from chaostsp.core.errors import InputWarning
@@ -15,9 +16,9 @@ from chaostsp.core.text import counted
 from chaostsp.reporting.figures.convergence import Panel, convergence, time_to_target
 from chaostsp.reporting.figures.critical_difference import critical_difference_diagram
 from chaostsp.reporting.figures.style import (
-    BLUE,
     GREY,
-    VERMILION,
+    Families,
+    family_colour,
     literal,
     panels,
     styled,
@@ -96,20 +97,33 @@ class RunDrawings:
         return {"tours": lambda: best_tours(self._charts, self._shown)} if self._charts else {}
 
     def _spread(self) -> dict[str, Drawing]:
-        return {"spread": lambda: _box_plots(self._shown)}
+        return {"spread": lambda: _box_plots(self._shown, self._families)}
 
     def _over_cost(self, chosen: list[Panel]) -> dict[str, Drawing]:
         if not chosen:
             return {}
         return {
-            "convergence": lambda: convergence(chosen),
-            "time-to-target": lambda: time_to_target(chosen, self._target),
+            "convergence": lambda: convergence(chosen, self._families),
+            "time-to-target": lambda: time_to_target(chosen, self._families, self._target),
         }
 
     def _ranks(self) -> dict[str, Drawing]:
         if not self._rankings:
             return {}
         return {"critical-difference": lambda: critical_difference_diagram(self._rankings)}
+
+    @cached_property
+    def _families(self) -> Families:
+        """Each rung has the colour of its arm, and its own dashes. Other arms differ in both."""
+        places: dict[str, tuple[str, int]] = {}
+        for groups in self._groups.values():
+            for group in groups:
+                for rung, control in enumerate(rungs_of(group, groups).values(), start=1):
+                    places.setdefault(control.arm, (group.arm, rung))
+        arms = dict.fromkeys(group.arm for group in self._table.groups)
+        colours = {arm: k for k, arm in enumerate(arm for arm in arms if arm not in places)}
+        families = {arm: (colour, 0 if places else colour) for arm, colour in colours.items()}
+        return families | {arm: (colours.get(own, 0), rung) for arm, (own, rung) in places.items()}
 
     @cached_property
     def _rankings(self) -> list[Ranking]:
@@ -153,24 +167,26 @@ class RunDrawings:
         return choose_target(self._asked_target, all_curves)
 
 
-def _box_plots(by_instance: dict[str, list[Group]]) -> Figure:
+def _box_plots(by_instance: dict[str, list[Group]], families: Families) -> Figure:
     """Draw a panel of box plots for each instance. A single length or mean is a dot."""
     most_arms = max(map(len, by_instance.values()))
     longest = max(len(label) for groups in by_instance.values() for label in _labels(groups)[1])
     width = max(5.6, 3.2 + 0.07 * longest)
     figure, all_axes = panels(len(by_instance), width, 1.0 + 0.25 * most_arms, across=2)
     for axes, (instance, groups) in zip(all_axes, by_instance.items(), strict=True):
-        axes.boxplot(
+        drawn = axes.boxplot(
             [group.tours if len(group.tours) > 1 else [] for group in groups],
             orientation="horizontal",
             widths=0.6,
-            medianprops={"color": VERMILION, "linewidth": 2},
-            boxprops={"color": BLUE},
+            medianprops={"linewidth": 2},
             flierprops={"marker": ".", "markersize": 3},
         )
         for place, group in enumerate(groups, start=1):
+            colour = family_colour(families[group.arm][0])
+            for part in ("boxes", "medians"):
+                drawn[part][place - 1].set_color(colour)
             if len(group.tours) == 1:
-                axes.plot(group.tours, [place], "o", color=VERMILION, markersize=5)
+                axes.plot(group.tours, [place], "o", color=colour, markersize=5)
         length = "mean tour length" if all(group.is_mean for group in groups) else "tour length"
         shared, labels = _labels(groups)
         axes.set(yticklabels=labels, title=literal(instance) + shared, xlabel=length)

@@ -25,6 +25,9 @@ GREEN = "#009E73"
 GREY = "#777777"
 PALETTE = (BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
+Families = dict[str, tuple[int, int]]
+"""For each arm, the number of its colour and that of its dashes."""
+
 _STYLE: dict[str, Any] = {
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": cycler(linestyle=["-", "--", ":"]) * cycler(color=PALETTE),
@@ -51,6 +54,12 @@ def styled() -> Iterator[None]:
         # Matplotlib would warn of each letter. `warn_of_missing_glyphs` warns once.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
+
+
+def family_colour(number: int) -> str:
+    """Return the colour of one method and its controls."""
+    colours = (*PALETTE, "#882255", "#999933")
+    return colours[number % len(colours)]
 
 
 def warn_of_missing_glyphs(labels: Iterable[str]) -> None:

@@ -114,7 +114,7 @@ def comparison_csv(
 
 def _caveats(table: TrialTable) -> list[str]:
     """Return what a reader must know before trusting any verdict on these trials."""
-    found = table.warnings()
+    found = [*table.warnings(), *table.assumptions]
     if any(group.renumber is False for group in table.groups):
         found.append(verdict.NOT_RENUMBERED)
     is_imported = any(group.is_imported for group in table.groups)

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from chaostsp.analysis.comparison import Comparison, compare
+from chaostsp.analysis.comparison import Comparison, compare, compare_by_rank_sum
 from chaostsp.analysis.groups import Group
 from chaostsp.analysis.significance import LEVEL
 from chaostsp.analysis.summary import Summary, summaries
@@ -21,9 +21,9 @@ _MARKS = "+=-"
 _NAMES_IN_A_NOTE = 4
 
 
-def marks_sheet(table: TrialTable, baseline: str) -> Sheet:
+def marks_sheet(table: TrialTable, baseline: str, test: str | None = None) -> Sheet:
     """Return each arm's mean ± standard deviation on each instance, its mark, and the totals."""
-    found = _against_baseline(table, baseline)
+    found = _against_baseline(table, baseline, test)
     by_place = {(row.group.instance, row.group.arm): row for row in summaries(table) if row.trials}
     labels = {arm: next(iter(groups.values())).label for arm, groups in table.by_arm.items()}
     is_baseline = {arm: baseline in (arm, label) for arm, label in labels.items()}
@@ -47,11 +47,12 @@ def marks_sheet(table: TrialTable, baseline: str) -> Sheet:
     rows = [row for row in rows if any(row[1:])]
     header = ["instance", *(f"{arm}\n(baseline)" if is_baseline[arm] else arm for arm in arms)]
     footer = ["total +/=/−" if is_tested else "shorter/same/longer", *map(total, arms)]
-    legend = _legend(baseline) if is_tested else _legend_without_tests(baseline)
+    legend = f"{_legend(baseline)} {_TESTS[test]}" if is_tested else _legend_without_tests(baseline)
     notes = (
         *_notes(list(by_place.values()), found),
-        *_TEST_NOTES[: 1 + is_tested],
+        "The best mean of each row is highlighted.",
         *table.warnings(),
+        *table.assumptions,
     )
     return Sheet(
         run_title(table),
@@ -64,11 +65,11 @@ def marks_sheet(table: TrialTable, baseline: str) -> Sheet:
     )
 
 
-def marks_records(tables: list[TrialTable], baseline: str) -> Records:
+def marks_records(tables: list[TrialTable], baseline: str, test: str | None = None) -> Records:
     """Return the rows of `table_records`, with the baseline's arm and the mark added to each."""
     rows = []
     for table in tables:
-        found = _against_baseline(table, baseline)
+        found = _against_baseline(table, baseline, test)
         for row in summaries(table):
             one = found.get(row.group)
             rows.append(
@@ -77,15 +78,19 @@ def marks_records(tables: list[TrialTable], baseline: str) -> Records:
     return Records((*TABLE_COLUMNS, "against", "mark"), rows)
 
 
-def _against_baseline(table: TrialTable, baseline: str) -> dict[Group, Comparison]:
+def _against_baseline(
+    table: TrialTable, baseline: str, test: str | None
+) -> dict[Group, Comparison]:
     """Return each group's comparison with the baseline, which must be a single group."""
+    if test not in _TESTS:
+        raise InputError(f"unknown test {test!r}. The only other test than our own is rank-sum.")
     points = list(dict.fromkeys(group.arm for group in table.groups if group.label == baseline))
     advice = (
         f'{baseline} is a sweep. Name one of its points, as in --baseline "{"".join(points[:1])}".'
     )
     if len(points) > 1 and len(points) == len(table.by_arm):
         raise InputError(advice)
-    comparisons = compare(table, baseline)
+    comparisons = (compare_by_rank_sum if test else compare)(table, baseline)
     found = {comparison.first: comparison for comparison in comparisons}
     if len(found) < len(comparisons):
         raise InputError(advice)
@@ -132,11 +137,13 @@ def _legend_without_tests(baseline: str) -> str:
     )
 
 
-_TEST_NOTES = (
-    "The best mean of each row is highlighted.",
-    f"The tests are those of chaostsp compare, at the {LEVEL:.0%} level, with Holm's correction "
-    "within each instance.",
-)
+_TESTS = {
+    None: f"The tests are those of chaostsp compare, at the {LEVEL:.0%} level, with Holm's "
+    "correction within each instance.",
+    "rank-sum": f"The test is Wilcoxon's rank-sum test, two-sided at the {LEVEL:.0%} level, with "
+    "no correction for multiple comparisons.",
+}
+"""What the caption says of each test that `--test` can choose."""
 
 
 def _notes(rows: list[Summary], found: dict[Group, Comparison]) -> list[str]:

@@ -48,7 +48,7 @@ def render_run_page(
     if baseline is not None or has_pairs(run):
         answer, sheets = comparison_report(run, baseline, margin)
     else:
-        answer, sheets = [_nothing_to_compare(run), *run.warnings()], []
+        answer, sheets = [_nothing_to_compare(run), *run.warnings(), *run.assumptions], []
     if not run.complete:
         answer.append("The run was interrupted. This page shows the trials that finished.")
     if failed := sum(len(group.errors) for group in run.groups):

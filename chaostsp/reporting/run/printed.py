@@ -46,7 +46,7 @@ _COUNTED_AS = {
 }
 
 
-def printed_sheet(run_name: str, cells: Sequence[Cell]) -> Sheet:
+def printed_sheet(run_name: str, cells: Sequence[Cell], remarks: Sequence[str] = ()) -> Sheet:
     """Return a row for each printed value, under a sentence that counts the verdicts."""
     counts = [f"{cell.paper_trials}, {cell.trials}" for cell in cells]
     counts_differ = len(set(counts)) > 1
@@ -63,7 +63,7 @@ def printed_sheet(run_name: str, cells: Sequence[Cell]) -> Sheet:
         ]
         for cell in cells
     ]
-    notes = []
+    notes = list(remarks)
     if counts_differ:
         header.append("trials:\npaper,\nours")
         rows = [[*row, count] for row, count in zip(rows, counts, strict=True)]

@@ -56,7 +56,7 @@ def run_table(table: TrialTable) -> Sheet:
     notes = [_legend(table, rows, titles, has_rivals)]
     if not all(row.reference.is_optimum for row in rows):
         notes.append(RUN_BEST_NOTE)
-    notes += [*table.warnings(), *best_point_notes(table)]
+    notes += [*table.warnings(), *table.assumptions, *best_point_notes(table)]
     header = ["instance", "arm", *titles]
     return Sheet(run_title(table), header, body, tuple(notes), labels=2, numeric=True)
 
