@@ -107,7 +107,7 @@ def test_no_kind_of_space_splits_an_arm(tmp_path, space):
     "content",
     [
         "\tGA\t\tSA\nnorth\t440\t430\nsouth\t450\t445\n",
-        "# Results\n\n|map|GA|SA|\n|-|-|-|\n|north|440|430|\n|south|450|445|\n\nSo\nSA\nis\nbetter.\n",
+        "# Us\n\n|map|GA|SA|\n|-|-|-|\n|north|440|430|\n|south|450|445|\n\nSo\nSA\nis\nbest.\n",
     ],
     ids=["aligned with tabs", "a page of Markdown"],
 )

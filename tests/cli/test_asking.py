@@ -90,6 +90,14 @@ UNCLEAR = {
         lines("st70,A,700,1583083188", ("st70", "A", 710, 1583083189), ("st70", "B", 690, 15830e5)),
         {("st70", "A"): 705, ("st70", "B"): 690},
     ),
+    "counts beside the length": (
+        lines("n,melhor_custo,rotas,arestas", *((n, n + 0.5, n**3, 2 * n**3) for n in SIZES)),
+        {(str(n), "sent"): n + 0.5 for n in SIZES},
+    ),
+    "a tour's length in cities": (
+        lines("Problem,TourLength,Cost", ("st70", 71, 700)),
+        {("st70", "sent"): 700},
+    ),
     "arms beside a size and a ratio": (
         lines("Points,Greedy Cost,2-opt Cost,Ratio", *((n, 9 * n, 8 * n, 1.1) for n in SIZES)),
         {(str(n), a): k * n for n in SIZES for a, k in (("Greedy Cost", 9), ("2-opt Cost", 8))},

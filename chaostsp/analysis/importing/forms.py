@@ -281,6 +281,8 @@ def _wide_form(grid: Grid, roles: Roles) -> LongTable:
             grid, [c for c in grid.columns if c in roles.values()], LENGTH_ROLES
         )
         arms = lengths if across == "arm" and not any(map(_is_a_statistic, lengths)) else []
+        if any(hints_at("length", name) and not _is_a_cost(name) for name in named):
+            arms = [column for column in arms if hints_at("length", column.title)]
         raise UnclearTable(
             "it is not clear which columns hold the lengths.", propose(grid, titled, arms)
         )

@@ -371,7 +371,10 @@ def _find_header(lines: list[str], titles: Collection[str], example: str) -> tup
             elif known:
                 fits = 4 * data > len(below) or known == len(filled)
             else:
-                fits = 2 * data > len(below) and not (row[:1] != [""] and any(map(is_number, row)))
+                has_corner = row[:1] == [""]  # Its titles may then be numbers, such as sizes.
+                names_below = bool(below) and not any(map(is_number, below[0][:1]))
+                numbers = [] if has_corner else filter(is_number, row[int(names_below) :])
+                fits = 2 * data > len(below) and not any(numbers)
             if fits and len(filled) > 1:
                 same_width = sum(len(other) == len(row) for other in below)
                 is_certain = known > 1 and 2 * same_width > len(below) and delimiter != " "

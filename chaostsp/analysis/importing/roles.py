@@ -121,23 +121,22 @@ def roles_by_title(grid: Grid, columns: list[Column], settled: Collection[str] =
             continue
         found = [column for title in titles for column in columns if column.key == title]
         if role in LENGTH_ROLES:  # `objective` may say what was measured, and not how much.
-            found = [column for column in found if column.holds_numbers] or found[:0]
+            found = [column for column in found if column.holds_numbers]
         if len(found) > 1:
             is_clear = found[0].key == role or role not in _MUST_BE_CLEAR
             if found[0].title == found[1].title or not is_clear:
+                likeliest = max(found, key=_likeness_to_a_length) if role == "length" else found[0]
                 raise UnclearTable(
                     f"the columns {shown(found[0])} and {shown(found[1])} could both hold the "
                     f"{role}.",
-                    Options({role: name_of(grid, found[0])}),
+                    Options({role: name_of(grid, likeliest)}),
                 )
         if found:
             roles[role] = found[0]
-    if not has_length and roles.keys().isdisjoint(
-        LENGTH_ROLES
-    ):  # An arm may be called `heuristic`.
-        roles = {
-            r: c for r, c in roles.items() if r not in ("arm", "algorithm") or not c.holds_numbers
-        }
+    if not has_length and roles.keys().isdisjoint(LENGTH_ROLES):
+        for role in roles.keys() & {"arm", "algorithm"}:
+            if roles[role].holds_numbers:  # These are the lengths of an arm called `heuristic`.
+                del roles[role]
     if "instance" not in roles and "instance" not in settled:
         texts = [c for c in columns if c not in roles.values() and not c.holds_numbers]
         if named := [column for column in texts if any(map(known_name, column.texts[:1000]))]:

@@ -150,7 +150,7 @@ def _read(
 
 
 def _working_options(
-    attempt: Callable[[Options], object], options: Options, unclear: UnclearTable
+    attempt: Callable[[Options], TrialTable], options: Options, unclear: UnclearTable
 ) -> Options:
     """Add proposals to the options until the table can be read. Return none if it never can."""
     for _ in range(_MOST_PROPOSALS):
@@ -161,13 +161,15 @@ def _working_options(
             columns={**options.columns, **proposal.columns}, only={**options.only, **proposal.only}
         )
         try:
-            attempt(options)
+            table = attempt(options)
         except UnclearTable as further:
             unclear = further
         except InputError:
             break
         else:
-            return options
+            # Other metrics undercut some optima, but hardly all of several.
+            is_absurd = len(table.below_optimum) == len({g.instance for g in table.groups}) > 2
+            return Options() if is_absurd else options
     return Options()
 
 
