@@ -56,6 +56,7 @@ LONG_FORMS = {
     + LONG.replace(",", " | ").replace("\n", "|\n|---|---|\n|", 1).replace("\ns", "\n|s"),
     "synonyms": LONG.replace("instance,arm,trial,length", "Problem,METHOD,Run #,Tour length (km)"),
     "title": "Results of each algorithm on each instance\nRuns:,2,,\n,,,\n" + LONG,
+    "a total": "arm,instance,length\nGA,st70,700\nGA,st70,710\nSA,st70,680\nSA,st70,690\nTotal,4,9",
     "notes": LONG + ",,,\n\n# checked\nSource: our notebook\n",
     "joined files": LONG.replace("st70,SA,1", "instance,arm,trial,length\nst70,SA,1"),
     "commented header": "# " + LONG,

@@ -218,10 +218,10 @@ def _drop_other_rows(grid: Grid, roles: Roles) -> None:
     naming = [roles[role] for role in ("instance", "trial", "seed") if role in roles]
     for column in [*naming, *(c for c in grid.columns[:1] if not c.title or not naming)]:
         other |= column.where(names_a_summary)
-    if "instance" in roles:  # `Total` may stand in the first column, and no instance beside it.
-        first_column = grid.columns[0]
-        if (unnamed := ~roles["instance"].where(bool)).any():
-            other |= unnamed & first_column.where(names_a_summary)
+    if "instance" in roles and (unnamed := ~roles["instance"].where(bool)).any():
+        other |= unnamed & grid.columns[0].where(names_a_summary)
+    if len(other) and letters(grid.columns[0].text(-1)) == "total":
+        other[-1] = True
     if other.any():
         row = int(other.argmax())
         first = next(column.text(row) for column in grid.columns if column.text(row))
