@@ -8,7 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from chaostsp.api import causes, compare, plot, run_config, solve, table
+    from chaostsp.api import causes, compare, plot, run_config, solve, table, trace
     from chaostsp.chaos.drawing import drawing_from
     from chaostsp.chaos.generator import generator
     from chaostsp.chaos.maps import chaotic_map
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from chaostsp.core.errors import InputError, RunError
     from chaostsp.experiment.single import Solution
     from chaostsp.solvers.base.parameters import Source
+    from chaostsp.solvers.user_method.nets import Net
     from chaostsp.tsp.instance import Instance
     from chaostsp.tsp.loading import load_instance
 
@@ -23,6 +24,7 @@ __version__ = "0.3.0"
 __all__ = [
     "InputError",
     "Instance",
+    "Net",
     "RunError",
     "Solution",
     "Source",
@@ -37,11 +39,13 @@ __all__ = [
     "run_config",
     "solve",
     "table",
+    "trace",
 ]
 
 _HOMES = {
     "InputError": "core.errors",
     "Instance": "tsp.instance",
+    "Net": "solvers.user_method.nets",
     "RunError": "core.errors",
     "Solution": "experiment.single",
     "Source": "solvers.base.parameters",
@@ -56,6 +60,7 @@ _HOMES = {
     "run_config": "api",
     "solve": "api",
     "table": "api",
+    "trace": "api",
 }
 
 

@@ -2,8 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +18,7 @@ from chaostsp.experiment.planning.python_values import (
     whole_number,
 )
 from chaostsp.experiment.single import Request, Solution, method_for_solve, search_once
+from chaostsp.experiment.tracing import trace_of
 from chaostsp.reporting.progress import progress_in_python
 from chaostsp.tsp.loading import load_instance
 
@@ -70,10 +71,57 @@ def solve(
         >>> solve("eil51").length
         426.0
     """
+    with requested(
+        instance, algorithm, params, seed, seconds, steps, jobs, max_evaluations
+    ) as request:
+        return search_once(request)
+
+
+def trace(
+    instance: Any,
+    algorithm: str | Callable[..., Any] = "chaotic_search",
+    *,
+    params: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    seconds: float | None = None,
+    steps: int | None = None,
+    max_evaluations: int | None = None,
+) -> "pd.DataFrame":
+    """Follow the trial that `solve` runs with the same arguments, step by step.
+
+    Returns:
+        A row for each recorded step, with the columns `step`, `length` and `lyapunov`, and then
+        what a net watches and the outputs of a few of its neurons.
+
+    Example:
+        >>> rows = trace("hopfield10", "transient_chaos", params={"beta": 0.005})
+        >>> bool(rows.lyapunov.max() > 0.1 > 0 > rows.lyapunov.iloc[-1])
+        True
+    """
+    import pandas as pd
+
+    with requested(
+        instance, algorithm, params, seed, seconds, steps, 1, max_evaluations
+    ) as request:
+        return pd.DataFrame(trace_of(request).columns)
+
+
+@contextmanager
+def requested(
+    instance: Any,
+    algorithm: str | Callable[..., Any],
+    params: Mapping[str, Any] | None,
+    seed: int | None,
+    seconds: float | None,
+    steps: int | None,
+    jobs: int,
+    max_evaluations: int | None,
+) -> Iterator[Request]:
+    """Check the arguments of `solve`, and yield them. The method can run within the block."""
     if not (callable(algorithm) or isinstance(algorithm, str)):
         raise InputError(f"algorithm must be a name or a function, not {algorithm!r}")
     with method_for_solve(algorithm, seeds_globals=seed is not None) as solver:
-        request = Request(
+        yield Request(
             load_instance(instance),
             getattr(algorithm, "__name__", "the method") if callable(algorithm) else algorithm,
             solver,
@@ -84,7 +132,6 @@ def solve(
             jobs=whole_number(jobs, "jobs"),
             max_evaluations=max_evaluations,
         )
-        return search_once(request)
 
 
 def run_config(

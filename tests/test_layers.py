@@ -16,7 +16,7 @@ LAYERS = {
         {"reporting"},
         {"papers"},
         {"study"},
-        {"api"},
+        {"api", "nets"},
         {"cli"},
         {"__main__"},
     ],
@@ -25,7 +25,7 @@ LAYERS = {
         {"execution"},
         {"storage"},
         {"runner", "single"},
-        {"tuning"},
+        {"tuning", "tracing"},
     ],
 }
 

@@ -126,8 +126,8 @@ def _never_gives_a_tour(groups: Sequence[Group]) -> str | None:
     if any(len(group.tours) or group.errors for group in groups):
         return None
     return (
-        "No trial of ARMS gave a tour. End the method with `return tour`, or `yield` each new best "
-        "tour."
+        "No trial of ARMS gave a tour. End a function with `return tour`, or `yield` each new best "
+        "tour. For a net, `chaostsp trace` shows where it ends."
     )
 
 

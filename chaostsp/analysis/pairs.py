@@ -73,7 +73,8 @@ class Pairing:
         self._controls: set[str | None] = set()
         self._swept: dict[tuple[str, str], set[str]] = {}
         for group in table.groups:
-            if controls := {group.control, *group.ladder.values()} & names.keys():
+            controls = {group.control, *group.ladder.values()} & names.keys()
+            if controls and group.control:  # Rungs that were written by hand leave no pair out.
                 self._controlled.add(group.label)
                 self._controls |= controls
             for name, value in group.point.items():

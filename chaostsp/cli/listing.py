@@ -5,6 +5,7 @@ Each topic imports what it lists only when it is asked for, so that `--help` sta
 
 import json
 from collections.abc import Callable
+from importlib.resources import files
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
@@ -12,6 +13,7 @@ import typer
 from chaostsp.cli.output import print_result, show
 from chaostsp.core.errors import InputError, suggestion
 from chaostsp.core.text import format_number
+from chaostsp.nets import NETS
 from chaostsp.papers.tables import TABLES
 from chaostsp.reporting.formats.sheet import Sheet
 from chaostsp.study.publishing import FIGURES
@@ -23,7 +25,7 @@ def listing(
         typer.Argument(
             metavar="[TOPIC]...",
             help="instances, configs, tables, figures, sources, algorithms, or the name of one "
-            "algorithm.",
+            "algorithm or of a net to copy.",
             show_default="an overview",
         ),
     ] = None,
@@ -34,6 +36,9 @@ def listing(
     if not topics:
         print_result(_overview())
         return
+    if len(topics) == 1 and topics[0] in NETS:
+        print_result(files("chaostsp.nets").joinpath(f"{topics[0]}.py").read_text("utf-8").rstrip())
+        return
     sheets = []
     for topic in topics:
         if topic in _TOPICS:
@@ -43,7 +48,7 @@ def listing(
         elif topic in ALGORITHMS:
             sheets.append(_algorithm(topic))
         else:
-            remedy = suggestion(topic, (*_TOPICS, "algorithms", *ALGORITHMS))
+            remedy = suggestion(topic, (*_TOPICS, "algorithms", *ALGORITHMS, *NETS))
             raise InputError(f"unknown topic {topic!r}. {remedy}")
     show(sheets)
 
@@ -66,6 +71,7 @@ def _overview() -> str:
         "figures": (len(FIGURES), "figures for `chaostsp plot`"),
         "algorithms": (len(ALGORITHMS), "methods, with all their parameters"),
     }
+    lines += ["", f"Nets to copy (`chaostsp list NAME > net.py`): {', '.join(NETS)}"]
     lines += ["", "More (`chaostsp list TOPIC`)"]
     lines += [f"  {topic:<20} {count} {what}" for topic, (count, what) in topics.items()]
     return "\n".join(lines)

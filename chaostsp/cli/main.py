@@ -14,7 +14,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from chaostsp import __version__
-from chaostsp.cli import check, listing, plot, report, running, solve, table, tune
+from chaostsp.cli import check, listing, plot, report, running, solve, table, trace, tune
 from chaostsp.cli.map import portray
 from chaostsp.cli.output import only_results_on_stdout, print_message, print_result, set_up_streams
 from chaostsp.core.errors import InputError, InputWarning, RunError
@@ -89,6 +89,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "compare": table.compare,
     "tune": tune.tune,
     "solve": solve.solve,
+    "trace": trace.trace,
     "map": portray,
     "list": listing.listing,
 }

@@ -5,7 +5,7 @@ import os
 import shutil
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -18,6 +18,7 @@ from chaostsp.reporting.solution_text import solution_record, solution_text
 
 if TYPE_CHECKING:
     from chaostsp.experiment.single import Solution
+    from chaostsp.tsp.instance import Instance
 
 # The lower bound may take this share of `--seconds`, or else this long for each city.
 _BOUND_SHARE = 0.15
@@ -25,52 +26,62 @@ _BOUND_SECONDS_PER_CITY = 2e-4
 _LONGEST_BOUND_SECONDS = 10.0
 
 
+# `trace` takes these options too.
+InstanceName = Annotated[
+    str,
+    typer.Argument(metavar="INSTANCE", help="A TSPLIB, CSV or text file, or a bundled name."),
+]
+Algorithm = Annotated[
+    str, typer.Option(metavar="NAME", help="A name from `chaostsp list`, or file.py:function.")
+]
+Seconds = Annotated[float | None, typer.Option(metavar="S", help="Search for S seconds.")]
+MaxEvaluations = Annotated[
+    int | None, typer.Option(metavar="N", help="Evaluate at most N tours or moves.")
+]
+Steps = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Stop after N steps, to repeat a timed search exactly."),
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="The seed of the random numbers.")]
+Metric = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="How to measure distances: tsplib, euclidean, rounded or haversine.",
+    ),
+]
+Layout = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="What the file holds, if that is unclear: points, numbered, matrix or edges.",
+    ),
+]
+Columns = Annotated[
+    str | None,
+    typer.Option(metavar="ROLE=TITLE,…", help="Say which column is which, as in x=A,y=B."),
+]
+Jobs = Annotated[int, typer.Option(metavar="N", help="Search on N cores, and keep the best tour.")]
+Renumber = Annotated[
+    int | None,
+    typer.Option(
+        metavar="SEED", min=0, help="Renumber the cities as the trial with this seed did."
+    ),
+]
+
+
 def solve(
-    source: Annotated[
-        str,
-        typer.Argument(metavar="INSTANCE", help="A TSPLIB, CSV or text file, or a bundled name."),
-    ],
-    algorithm: Annotated[
-        str, typer.Option(metavar="NAME", help="A name from `chaostsp list`, or file.py:function.")
-    ] = "chaotic_search",
-    seconds: Annotated[
-        float | None, typer.Option(metavar="S", help="Search for S seconds.")
-    ] = None,
-    max_evaluations: Annotated[
-        int | None, typer.Option(metavar="N", help="Evaluate at most N tours or moves.")
-    ] = None,
-    steps: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Stop after N steps, to repeat a timed search exactly."),
-    ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the random numbers.")] = 1,
-    metric: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="How to measure distances: tsplib, euclidean, rounded or haversine.",
-        ),
-    ] = None,
-    layout: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="What the file holds, if that is unclear: points, numbered, matrix or edges.",
-        ),
-    ] = None,
-    columns: Annotated[
-        str | None,
-        typer.Option(metavar="ROLE=TITLE,…", help="Say which column is which, as in x=A,y=B."),
-    ] = None,
-    jobs: Annotated[
-        int, typer.Option(metavar="N", help="Search on N cores, and keep the best tour.")
-    ] = 1,
-    renumber: Annotated[
-        int | None,
-        typer.Option(
-            metavar="SEED", min=0, help="Renumber the cities as the trial with this seed did."
-        ),
-    ] = None,
+    source: InstanceName,
+    algorithm: Algorithm = "chaotic_search",
+    seconds: Seconds = None,
+    max_evaluations: MaxEvaluations = None,
+    steps: Steps = None,
+    seed: Seed = 1,
+    metric: Metric = None,
+    layout: Layout = None,
+    columns: Columns = None,
+    jobs: Jobs = 1,
+    renumber: Renumber = None,
     settings: SetOptions = None,
     tour: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the tour to a TSPLIB file.")
@@ -84,19 +95,15 @@ def solve(
     """Find one good tour of an instance. Press Ctrl-C to stop early and get the best so far."""
     from chaostsp import api
     from chaostsp.core.plugins import is_plugin
-    from chaostsp.experiment.execution.trials import renumbering
     from chaostsp.experiment.planning.config import setting_option
-    from chaostsp.tsp.loading import load_instance
 
-    instance = load_instance(source, metric, layout, columns)
-    _check_destinations(source, tour, plot)
-    if renumber is not None:
-        instance = instance.renumbered(renumbering(instance, renumber))
-    params = {key.removeprefix("params."): value for key, value in parse_settings(settings).items()}
+    instance = open_instance(source, metric, layout, columns, renumber)
+    check_picture_name(plot)
+    check_writable(source, tour, plot)
     solution = api.solve(
         instance,
         algorithm,
-        params=params,
+        params=parameters(settings),
         seed=seed,
         seconds=seconds,
         steps=steps,
@@ -106,7 +113,7 @@ def solve(
     if solution.order is None:
         remedy = "Try another --seed or --algorithm."
         if is_plugin(algorithm):
-            remedy = "Try another --seed, and check that the method ends with `return tour`."
+            remedy = "Try another --seed, and check that a function ends with `return tour`."
         raise RunError(f"{algorithm} ended on no tour. {remedy}")
 
     options = {
@@ -137,10 +144,25 @@ def solve(
         raise typer.Exit(130)
 
 
-def _check_destinations(source: str, tour: Path | None, plot: Path | None) -> None:
+def open_instance(
+    source: str, metric: str | None, layout: str | None, columns: str | None, renumber: int | None
+) -> "Instance":
+    """Return the instance that the options name."""
+    from chaostsp.experiment.execution.trials import renumbering
+    from chaostsp.tsp.loading import load_instance
+
+    instance = load_instance(source, metric, layout, columns)
+    return instance if renumber is None else instance.renumbered(renumbering(instance, renumber))
+
+
+def parameters(settings: list[str] | None) -> dict[str, Any]:
+    """Return the method's parameters, as `--set` gives them."""
+    return {key.removeprefix("params."): value for key, value in parse_settings(settings).items()}
+
+
+def check_writable(source: str, *paths: Path | None) -> None:
     """Check that the files can be written before the search starts, so that it is not wasted."""
-    check_picture_name(plot)
-    for path in filter(None, (tour, plot)):
+    for path in filter(None, paths):
         if path.exists() and Path(source).exists() and path.samefile(source):
             raise InputError(f"{path} is the instance itself. Choose another name.")
         parent = next(folder for folder in path.absolute().parents if folder.exists())

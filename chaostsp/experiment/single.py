@@ -7,7 +7,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -23,7 +23,7 @@ from chaostsp.core.plugins.loading import seeds_imports
 from chaostsp.core.processes import ending_new_children
 from chaostsp.core.text import format_number
 from chaostsp.experiment.execution.record import NO_TOUR_WITHIN_BUDGET, Replay
-from chaostsp.experiment.execution.search import Budget, Search, Task, derived_seed
+from chaostsp.experiment.execution.search import BestOfSearch, Budget, Search, Task, derived_seed
 from chaostsp.experiment.execution.timing import STOPPED_COUNTING, BackgroundSearch, Stopwatch
 from chaostsp.experiment.planning.validation import validate, warn_if_not_chaotic
 from chaostsp.solvers.base.solver import Solver
@@ -34,6 +34,8 @@ from chaostsp.solvers.user_method.isolation import (
     uncounted,
 )
 from chaostsp.tsp.instance import OPTIMUM_TOLERANCE, Instance
+
+OnFound = Callable[[BestOfSearch], None]
 
 _JOB_SEEDS = 2**32
 """Job k uses the seed of attempt k × `_JOB_SEEDS`, so no job repeats another's restarts."""
@@ -119,10 +121,10 @@ def method_for_solve(
     with ExitStack() as stack:
         stack.callback(seeds_imports.reset, seeds_imports.set(seeds_globals))
         if callable(algorithm):
-            yield replace(user_solver(algorithm), seeds_globals=seeds_globals)
+            yield user_solver(algorithm, seeds_globals)
         elif is_plugin(algorithm):
             function = stack.enter_context(running(algorithm))
-            yield replace(user_solver(function), seeds_globals=seeds_globals)
+            yield user_solver(function, seeds_globals)
         else:
             yield find_solver(algorithm)
 
@@ -131,19 +133,40 @@ def search_once(request: Request) -> Solution:
     """Run the request's jobs, and return the best tour that any of them finds."""
     if request.solver.built_in and uncounted(request.instance) is not request.instance:
         return _search_within_a_trial(request)
-    task = _task(request)
+    return _solution(request, *_search(request))
+
+
+def best_search(request: Request, on_found: OnFound = lambda _: None) -> BestOfSearch:
+    """Do what `search_once` does, but return the record of the attempt that found the tour."""
+    return _winner(*_search(request, on_found))[0]
+
+
+def _search(request: Request, on_found: OnFound = lambda _: None) -> tuple[list[Search], bool]:
+    """Return the request's finished searches, and whether Ctrl-C ended them."""
+    task = checked_task(request)
     task.solver.warm_up(task.instance, task.params)
-    try:
+    with calling(task.solver):
         if isinstance(task.solver, UserSolver):
-            searches, interrupted = _run_users_method(task, task.solver, request)
-        else:
-            searches = _jobs(task, request.jobs)
-            interrupted = _run_in_threads(searches, request.seconds)
-    except (InputError, RunError, KeyboardInterrupt):
-        raise
-    except BaseException as error:
-        raise RunError(f"the method failed: {explain(error)}") from None
-    return _solution(request, searches, interrupted)
+            return _run_users_method(task, task.solver, request, on_found)
+        searches = _jobs(task, request.jobs, on_found)
+        return searches, _run_in_threads(searches, request.seconds)
+
+
+@contextmanager
+def calling(solver: Solver[Any]) -> Iterator[None]:
+    """Explain a failure of the method within the block, and keep a user's from leaving traces."""
+    with ExitStack() as stack:
+        if isinstance(solver, UserSolver):
+            stack.enter_context(redirect_stdout(sys.stderr))  # Standard output is for results.
+            stack.enter_context(ending_new_children())
+            if solver.seeds_globals:
+                stack.enter_context(global_generators_restored())
+        try:
+            yield
+        except (InputError, RunError, KeyboardInterrupt):
+            raise
+        except BaseException as error:
+            raise RunError(f"the method failed: {explain(error)}") from None
 
 
 def _search_within_a_trial(request: Request) -> Solution:
@@ -156,7 +179,7 @@ def _search_within_a_trial(request: Request) -> Solution:
     return solution
 
 
-def _task(request: Request) -> Task:
+def checked_task(request: Request) -> Task:
     """Check the request, and turn it into the task that its jobs share."""
     if request.seconds is not None and not 0 < request.seconds < math.inf:
         raise InputError(f"seconds must be a positive number, not {request.seconds}")
@@ -195,7 +218,7 @@ def _checked_max_evaluations(request: Request) -> int | None:
     return int(value)
 
 
-def _jobs(task: Task, count: int) -> list[Search]:
+def _jobs(task: Task, count: int, on_found: OnFound) -> list[Search]:
     """Return one search for each job, with a seed of its own and its share of the evaluations."""
     total = task.max_evaluations
     shares = [None if total is None else len(range(job, total, count)) for job in range(count)]
@@ -204,29 +227,26 @@ def _jobs(task: Task, count: int) -> list[Search]:
         for job, share in enumerate(shares)
         if share != 0
     )
-    return [Search(each, Stopwatch()) for each in tasks]
+    return [Search(each, Stopwatch(), on_found) for each in tasks]
 
 
 def _run_users_method(
-    task: Task, solver: UserSolver, request: Request
+    task: Task, solver: UserSolver, request: Request, on_found: OnFound
 ) -> tuple[list[Search], bool]:
-    """Return the finished searches of a user's method, and whether Ctrl-C ended them."""
-    # Standard output is kept for the results.
-    restored = global_generators_restored() if solver.seeds_globals else nullcontext()
-    with redirect_stdout(sys.stderr), ending_new_children(), restored:
-        if request.jobs > 1:
-            searches = _jobs(replace(task, solver=replace(solver, runs_alone=False)), request.jobs)
-            before = shared_generators_states()
-            interrupted = _run_in_threads(searches, request.seconds)
-            if interrupted or shared_generators_states() == before:
-                return searches, interrupted
-            warnings.warn(_SHARED_GENERATOR, InputWarning, stacklevel=1)
-            if request.seconds is not None:
-                return searches, False
-        searches = _jobs(task, request.jobs)
-        if task.may_never_end or request.seconds is not None:
-            return searches, any(_run_in_threads([each], request.seconds) for each in searches)
-        return searches, any(map(_run_here, searches))
+    if request.jobs > 1:
+        shared = replace(task, solver=replace(solver, runs_alone=False))
+        searches = _jobs(shared, request.jobs, on_found)
+        before = shared_generators_states()
+        interrupted = _run_in_threads(searches, request.seconds)
+        if interrupted or shared_generators_states() == before:
+            return searches, interrupted
+        warnings.warn(_SHARED_GENERATOR, InputWarning, stacklevel=1)
+        if request.seconds is not None:
+            return searches, False
+    searches = _jobs(task, request.jobs, on_found)
+    if task.may_never_end or request.seconds is not None:
+        return searches, any(_run_in_threads([each], request.seconds) for each in searches)
+    return searches, any(map(_run_here, searches))
 
 
 def _run_here(search: Search) -> bool:
@@ -254,6 +274,7 @@ def _run_in_threads(searches: list[Search], seconds: float | None) -> bool:
             for background in started:
                 background.wait(seconds)
             if not task.solver.built_in:
+                searches[0].stop()
                 started[0].wait_for_a_tour()  # A late tour is better than none.
     except KeyboardInterrupt:
         interrupted = True
@@ -266,13 +287,18 @@ def _run_in_threads(searches: list[Search], seconds: float | None) -> bool:
     return interrupted
 
 
-def _solution(request: Request, searches: list[Search], interrupted: bool) -> Solution:
+def _winner(searches: list[Search], interrupted: bool) -> tuple[BestOfSearch, Search]:
     finished = [(found, search) for search in searches if (found := search.found) is not None]
     if not finished:
         raise KeyboardInterrupt if interrupted else RunError(NO_TOUR_WITHIN_BUDGET)
     found, winner = min(finished, key=lambda pair: pair[0].length)
     if not interrupted:
         winner.check_counting()
+    return found, winner
+
+
+def _solution(request: Request, searches: list[Search], interrupted: bool) -> Solution:
+    found, winner = _winner(searches, interrupted)
     order = found.tour
     if order is not None:
         _refuse_missing_roads(request, order)

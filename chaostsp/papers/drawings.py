@@ -10,14 +10,17 @@ from chaostsp.analysis.trials import TrialTable
 from chaostsp.chaos.sources import open_stream
 from chaostsp.chaos.stream import draw
 from chaostsp.core.arrays import Floats
-from chaostsp.reporting.figures.style import BLUE, GREY, PALETTE, VERMILION, panels
+from chaostsp.reporting.figures.style import BLUE, GREY, VERMILION, panels
+from chaostsp.reporting.figures.sweep import sweep_figure, sweeps_of
 from chaostsp.reporting.figures.tour import solution_figure
-from chaostsp.solvers.hopfield.decaying_noise import DecayingNoiseParameters, History, history
+from chaostsp.reporting.figures.trace import plot_series
+from chaostsp.solvers.base.following import History, follow
+from chaostsp.solvers.registry import find_solver
 from chaostsp.solvers.simplex.annealing import (
     SimplexParameters,
+    SimplexTrial,
     lyapunov_exponent,
     orbit,
-    passing_points,
 )
 from chaostsp.tsp.loading import load_instance
 
@@ -25,22 +28,8 @@ from chaostsp.tsp.loading import load_instance
 
 
 def landscape(run: TrialTable) -> Figure:
-    """Draw the mean length against α, with one curve for each k_r and one for the random neuron."""
-    curves: dict[float | None, list[tuple[float, float]]] = {}
-    for group in run.groups:
-        point = (group.point["alpha"], group.lengths.mean())
-        curves.setdefault(group.point.get("k_r"), []).append(point)
-    figure, [axes] = panels(1, 7.0, 4.0)
-    for (k_r, points), colour, marker in zip(curves.items(), PALETTE, "o^vD<>s", strict=True):
-        label = "random neuron" if k_r is None else f"chaotic, $k_r$ = {k_r:g}"
-        line = "--" if k_r is None else "-"
-        axes.plot(*zip(*points, strict=True), line, color=colour, marker=marker, ms=4, label=label)
-    optimum = run.groups[0].optimum
-    axes.axhline(optimum, color=GREY, linestyle="-.", linewidth=0.8, label=f"optimum, {optimum:g}")
-    axes.set(xlabel=r"$\alpha$", ylabel=f"mean length of {run.groups[0].planned} trials")
-    axes.set_title("lin105 after 10,000 iterations")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    return figure
+    """Draw the mean gap over α and k_r, and over α alone for the random neuron."""
+    return sweep_figure(sweeps_of(run))
 
 
 # He et al., Figs. 1 and 2: one trial on four cities, with β = 0.003 and γ = 0.1
@@ -50,32 +39,29 @@ _PASSES_SHOWN = 700
 
 def energies() -> Figure:
     """Draw Fig. 1: the energy of the outputs, and of their read-out."""
-    trial = _trial()
-    curves = {
-        "continuous energy": trial.continuous_energy,
-        "discrete energy": trial.discrete_energy,
-    }
-    return _in_time(curves, "energies")
+    watched = _trial().watched
+    return _in_time({name: watched[name] for name in ("energy", "discrete energy")}, "energies")
 
 
 def outputs() -> Figure:
     """Draw Fig. 2: the outputs of two neurons."""
-    v = _trial().v
-    return _in_time({"$v_{23}$": v[:, 1, 2], "$v_{24}$": v[:, 1, 3]}, "neuron outputs")
+    trial = _trial()
+    neurons = dict(zip(trial.neurons, trial.outputs.T, strict=True))
+    return _in_time({name: neurons[name] for name in ("v(2,3)", "v(2,4)")}, "neuron outputs")
 
 
 def _trial() -> History:
-    params = DecayingNoiseParameters(beta=0.003, gamma=0.1, scale=1)
-    return history(load_instance("hopfield4"), params, seed=1)
+    instance, solver = load_instance("hopfield4"), find_solver("decaying_noise")
+    assert solver.follow is not None
+    params = solver.parameters(beta=0.003, gamma=0.1, scale=1, sweeps=_PASSES_SHOWN)
+    return follow(solver.follow(instance, params, 1, None), instance.length, measures=False)
 
 
 def _in_time(curves: dict[str, Floats], title: str) -> Figure:
     figure = Figure(figsize=(6.5, 4.2))
     stacked = figure.subplots(2, sharex=True)
-    for axes, (name, values), colour in zip(
-        stacked, curves.items(), (BLUE, VERMILION), strict=True
-    ):
-        axes.plot(values[:_PASSES_SHOWN], ".", color=colour, markersize=2.5)
+    for axes, (name, values) in zip(stacked, curves.items(), strict=True):
+        plot_series(axes, np.arange(len(values)) + 1, {name: values}, dots=True)
         axes.set_ylabel(name)
     stacked[-1].set_xlabel("iteration")
     figure.suptitle(f"decaying_noise (modified): {title} on four cities, β = 0.003, γ = 0.1")
@@ -126,11 +112,15 @@ def bifurcation() -> Figure:
 def annealing(schedule: Literal["classical", "hybrid"]) -> Figure:
     """Draw Fig. 3 or 4: each city's share of the first position while trials cool."""
     instance = load_instance("simplex5")
-    params = SimplexParameters(schedule=schedule, scale=1)
-    passages = [passing_points(instance, params, seed) for seed in range(_TRAJECTORIES)]
-    delta_t, x = (np.concatenate(parts) for parts in zip(*passages, strict=True))
+    trials = []
+    for seed in range(_TRAJECTORIES):
+        trial = SimplexTrial(instance, SimplexParameters(schedule=schedule, scale=1), seed)
+        trial.shows_candidate = True
+        trials.append(follow(trial, instance.length, most_rows=400, measures=False))
+    delta_t = np.concatenate([trial.watched["ΔT"] for trial in trials])
+    x = np.concatenate([trial.outputs for trial in trials]).reshape(-1, 5, 5)
     figure = Figure(figsize=(7.0, 6.5))
-    stacked = figure.subplots(instance.size, sharex=True)
+    stacked = figure.subplots(5, sharex=True)
     for city, axes in enumerate(stacked):
         points = np.unique(np.column_stack([delta_t, x[:, city, 0].round(3)]), axis=0)
         axes.plot(*points.T, ".", color=BLUE, ms=2, mew=0, rasterized=True)

@@ -32,7 +32,7 @@ class FigureEntry(NamedTuple):
 
 PAPER_FIGURES = {
     "hasegawa-fig2": FigureEntry(
-        "Hasegawa et al., Fig. 2: chaotic_2opt's mean length over k_r and α",
+        "Hasegawa et al., Fig. 2: chaotic_2opt's mean gap over k_r and α",
         "drawings.landscape",
         lambda run: (run("hasegawa_fig2"),),
     ),

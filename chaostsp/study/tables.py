@@ -50,6 +50,7 @@ def answers_sheet(title: str, ladders: Sequence[Ladder], lead: str = _ANSWERS_LE
         ]
         for ladder in ladders
     ]
+    rows[0][0] = ladders[0].chaos.algorithm
     header = ["method", "variant", "what the trials show", "is the chaos needed?", "why"]
     return Sheet(title, header, rows, labels=2, lead=(lead,))
 

@@ -6,7 +6,6 @@ import pytest
 from chaostsp import load_instance
 from chaostsp.solvers.chaotic_2opt import SOLVER
 from chaostsp.solvers.chaotic_2opt.lyapunov import log_growth
-from chaostsp.solvers.chaotic_2opt.parameters import constants
 from tests.reference import chaotic_2opt as reference
 
 
@@ -16,17 +15,15 @@ def exponent(**values):
 
 def growth_between_two_trajectories(instance, params, iterations, distance=1e-10):
     """Benettin's method on the reference: the second copy is pulled back after each iteration."""
-    c = constants(instance, params)
-    first = reference.start(instance, 1)
-    second = reference.start(instance, 1)
+    first, second = (reference.Reference(instance, params, 1) for _ in range(2))
     direction = 1.0 - np.eye(instance.size)
-    for t in range(1, iterations + 1):
-        second.states[:] = first.states + distance * direction
-        second.sums[:] = second.states[3].sum(axis=1), second.states[3].sum(axis=0)
-        reference.iterate(c, instance.matrix, first, t)
-        reference.iterate(c, instance.matrix, second, t)
-        assert first.tour.tolist() == second.tour.tolist()
-        difference = second.states - first.states
+    for _ in range(iterations):
+        second.state[:] = first.state + distance * direction
+        second.sums[:] = second.state[0].sum(axis=1), second.state[0].sum(axis=0)
+        first.step()
+        second.step()
+        assert first.order.tolist() == second.order.tolist()
+        difference = (second.state - first.state) * (1.0 - np.eye(instance.size))
         size = abs(difference).max()
         direction = difference / size
         yield math.log(size / distance)

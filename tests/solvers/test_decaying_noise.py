@@ -1,15 +1,28 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
+from chaostsp.solvers.base.following import follow
 from chaostsp.solvers.hopfield.decaying_noise import (
+    SOLVER,
     DecayingNoiseParameters,
-    energy,
-    history,
     solve_together,
 )
+from chaostsp.solvers.hopfield.net import energy
 from chaostsp.tsp.loading import load_instance
 from tests.builders import brute_force, random_points, trial
 from tests.reference import decaying_noise as reference
+
+
+def history(instance, params, seed):
+    trial = SOLVER.follow(instance, params, seed, None)
+    found = follow(trial, instance.length, most_rows=10**6, measures=False)
+    return SimpleNamespace(
+        v=found.outputs.reshape(-1, instance.size, instance.size),
+        continuous_energy=found.watched["energy"],
+        discrete_energy=found.watched["discrete energy"],
+    )
 
 
 def logit(v):

@@ -1,15 +1,25 @@
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from chaostsp.solvers.base.following import follow
 from chaostsp.solvers.base.monitor import new_monitor, steps_taken
-from chaostsp.solvers.simplex.annealing import SimplexParameters, orbit, passing_points, solve
+from chaostsp.solvers.simplex.annealing import SimplexParameters, SimplexTrial, orbit, solve
 from chaostsp.tsp.loading import load_instance
 from tests.builders import brute_force, from_points, is_tour, trial
 from tests.reference import simplex_annealing as reference
+
+
+def passing_points(instance, params, seed):
+    trial = SimplexTrial(instance, params, seed)
+    trial.shows_candidate = True
+    found = follow(trial, instance.length, most_rows=10**6, measures=False)
+    shape = (-1, instance.size, instance.size)
+    return SimpleNamespace(delta_t=found.watched["ΔT"], x=found.outputs.reshape(shape))
 
 
 def lengths(trials, **values):

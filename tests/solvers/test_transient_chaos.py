@@ -19,7 +19,7 @@ def outputs(seeds=(1,), **values):
 
 def test_kernel_follows_its_reference_until_chaos_parts_them():
     instance = load_instance("hopfield10")
-    params = TransientChaosParameters(beta=0.02, scale=1.1, W1=0.9, W2=1.2, sweeps=25)
+    params = TransientChaosParameters(beta=0.02, scale=1.1, W2=1.2, sweeps=25)
     x, ni = reference.run(instance, params, 5)
     net = final_net([instance], params, [5], new_monitor())
     np.testing.assert_allclose(net.v[..., 0], x, rtol=1e-5)

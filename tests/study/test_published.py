@@ -1,6 +1,7 @@
 """The published study: its design, its files, and the words that the docs take from them."""
 
 import math
+import re
 from functools import cache
 
 import numpy as np
@@ -110,6 +111,16 @@ def test_the_main_arms_are_measured_to_be_chaotic_and_their_controls_not():
         assert all(math.isnan(row.lyapunov) or row.lyapunov < 0.005 for row in controls)
 
 
+def test_the_docs_give_the_comparisons_that_were_added_afterwards():
+    page, readme = one_line("docs/study.md"), one_line("README.md")
+    for chaos, (_, twin) in published().afterwards:
+        assert re.search(rf"{chaos.gap:.2f}% \| \w+ \| {twin.gap:.2f}% \| {chaos.answer} \|", page)
+    (_, (_, retuned)), (_, (_, equal)), _ = published().afterwards
+    assert f"without chaos beat it by {retuned.effect:.1f}%" in readme
+    assert f"the chaos led by {-equal.effect:.1f}%, which may be chance" in readme
+    assert equal.low < 0 < equal.high
+
+
 def test_a_mark_never_contradicts_its_interval_or_the_answer_beside_it():
     for ladder in (*published().ladders, *published().epsilon):
         for row in ladder.controls:
@@ -118,15 +129,17 @@ def test_a_mark_never_contradicts_its_interval_or_the_answer_beside_it():
             assert row.mark != "matched" or row.low > -row.margin
         if ladder.chaos.answer == "yes":
             assert {row.mark for row in ladder.controls} == {"shorter"}
-        if ladder.chaos.answer == "no" and ladder.chaos.lyapunov > 0.005:
+        if ladder.chaos.answer == "no" and ladder.chaos.motion != "regular":
             assert ladder.deciding_control.mark in ("matched", "longer")
 
 
 def test_the_main_figure_fits_a_phone_and_shows_every_answer():
-    figure = figures.answers(published().main)
+    figure = figures.answers(published().main, published().afterwards)
     assert figure.get_figwidth() < 5.5
     shown = [axes.get_title().lower() for axes in figure.axes]
-    assert shown == [f"{row.arm}: {row.answer}" for row, _ in published().main]
+    assert shown[:6] == [f"{row.arm}: {row.answer}" for row, _ in published().main]
+    for title, (row, _) in zip(shown[6:], published().afterwards, strict=True):
+        assert " ".join(title.split()) == f"added afterwards: {row.arm}: {row.answer}"
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,8 @@ def reference_for(function: Callable[..., Any], taken: Container[str] | None = N
             description, pickled = freeze(function)
     except Exception as error:
         raise InputError(f"{function!r} cannot be sent to a worker: {error}") from None
-    named = getattr(function, "step", None) or getattr(function, "func", function)
+    wrapped = getattr(function, "step", None) or getattr(function, "func", function)
+    named = function if isinstance(function, type) else wrapped
     name = re.sub(r"\W", "", getattr(named, "__name__", type(named).__name__))
     reference = f"{_HANDED_OVER}:{name}"
     if taken is None:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -10,7 +10,8 @@ from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.chaos.portrait import source_exponent
 from chaostsp.core.errors import InputError
 from chaostsp.core.fingerprint import digest, fingerprint
-from chaostsp.core.plugins import using
+from chaostsp.core.plugins import is_plugin, using
+from chaostsp.experiment.execution.pool import in_a_worker
 from chaostsp.experiment.planning.condition import Condition
 from chaostsp.solvers.registry import find_solver, solver_module
 
@@ -70,9 +71,16 @@ def measure_exponents(
     # Each measurement is made on one condition, and holds for a list of them.
     holds_for = dict(_measurements(conditions))
     missing = {one.key: one for one in holds_for if one.key not in known}
+    nets: dict[Hashable, list[Condition]] = defaultdict(list)
+    for one in list(missing.values()):
+        if is_plugin(one.algorithm) and _has_dynamics(one):
+            nets[one.code_of_its_worker].append(missing.pop(one.key))
+    measured: dict[str, MeasuredExponent | None] = {}
+    for arm in nets.values():  # A user's net runs in a worker, as its trials do.
+        measured |= zip((one.key for one in arm), in_a_worker(_unless_it_fails, arm), strict=False)
     threads = ThreadPoolExecutor(jobs)
     try:
-        measured = dict(zip(missing, threads.map(exponent_of, missing.values()), strict=True))
+        measured |= zip(missing, threads.map(exponent_of, missing.values()), strict=True)
     finally:
         threads.shutdown(cancel_futures=True)
     return {
@@ -81,6 +89,18 @@ def measure_exponents(
         if (exponent := known.get(one.key, measured.get(one.key))) is not None
         for condition in covered
     }
+
+
+def _unless_it_fails(condition: Condition) -> MeasuredExponent | None:
+    """Return a net's exponent. If the net fails, its trials have already said why."""
+    with suppress(Exception):
+        return exponent_of(condition)
+    return None
+
+
+def _has_dynamics(condition: Condition) -> bool:
+    with using(condition.plugins):
+        return find_solver(condition.algorithm).lyapunov is not None
 
 
 def _measurements(conditions: list[Condition]) -> Iterator[tuple[Condition, list[Condition]]]:
@@ -95,9 +115,7 @@ def _measurements(conditions: list[Condition]) -> Iterator[tuple[Condition, list
         if condition.label in labels:
             arms[condition.label, repr(condition.point)].append(condition)
     for arm in arms.values():
-        with using(arm[0].plugins):
-            has_dynamics = find_solver(arm[0].algorithm).lyapunov is not None
-        if not has_dynamics:
+        if not _has_dynamics(arm[0]):
             yield arm[0], arm
             continue
         by_size = sorted(arm, key=lambda condition: condition.instance.size)

@@ -14,7 +14,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
@@ -60,6 +60,33 @@ def local_pool(conditions: list[Condition], jobs: int) -> Iterator["Pool"]:
         yield pool
     finally:
         pool.close()
+
+
+def in_a_worker(function: Callable[[Condition], Any], conditions: list[Condition]) -> list[Any]:
+    """Apply a function to conditions of one user's arm, in a worker of their own.
+
+    If the worker dies, the list ends there.
+    """
+    fork = _may_fork(conditions)
+    with contextlib.nullcontext() if fork else _prepared_to_spawn():
+        process, pipe = _new_process(fork, _apply, function, conditions)
+    results: list[Any] = []
+    try:
+        with contextlib.suppress(EOFError, OSError):
+            while len(results) < len(conditions):
+                results += [pipe.recv() for _ in _readable([pipe])]
+    finally:
+        _end(process, pipe)
+    return results
+
+
+def _apply(
+    pipe: Connection, function: Callable[[Condition], Any], conditions: list[Condition]
+) -> None:
+    _set_up_worker(pipe)
+    serve({plugin for one in conditions for plugin in one.plugins}, conditions[0].algorithm)
+    for condition in conditions:
+        pipe.send(function(condition))
 
 
 class _Done(NamedTuple):
@@ -145,14 +172,10 @@ class Pool:
         return self._start(condition.code_of_its_worker)
 
     def _start(self, code: Hashable) -> _Worker:
-        context: Any = multiprocessing.get_context("fork" if self._fork else "spawn")
-        pipe, far_end = context.Pipe()
-        arguments = (far_end, self._conditions if self._fork else [], self._matrix_bytes)
-        process = context.Process(target=_serve, args=arguments, daemon=False)
+        known = self._conditions if self._fork else []
         with contextlib.nullcontext() if self._fork else _prepared_to_spawn():
-            process.start()
+            process, pipe = _new_process(self._fork, _serve, known, self._matrix_bytes)
             self._workers.append(_Worker(process, pipe, ready=self._fork, code=code))
-        far_end.close()
         return self._workers[-1]
 
     def _receive(self, worker: _Worker) -> list[EndedBatch]:
@@ -191,12 +214,28 @@ class Pool:
         return EndedBatch(batch, None, _cause_of_death(code))
 
     def _dismiss(self, worker: _Worker) -> None:
-        _ask_to_end(worker.process)
-        worker.process.join(_GUARDIAN_SECONDS)
-        worker.process.kill()
-        worker.process.join()
-        worker.pipe.close()
+        _end(worker.process, worker.pipe)
         self._workers.remove(worker)
+
+
+def _new_process(
+    fork: bool, main: Callable[..., None], *arguments: Any
+) -> tuple[BaseProcess, Connection]:
+    """Start a process whose `main` is given one end of a pipe, and return it with the other."""
+    context: Any = multiprocessing.get_context("fork" if fork else "spawn")
+    pipe, far_end = context.Pipe()
+    process = context.Process(target=main, args=(far_end, *arguments), daemon=False)
+    process.start()
+    far_end.close()
+    return process, pipe
+
+
+def _end(process: BaseProcess, pipe: Connection) -> None:
+    _ask_to_end(process)
+    process.join(_GUARDIAN_SECONDS)
+    process.kill()
+    process.join()
+    pipe.close()
 
 
 def _may_fork(conditions: list[Condition]) -> bool:

@@ -85,6 +85,8 @@ class BestOfSearch(NamedTuple):
     """The number of evaluations in all attempts, or None if the method counted none."""
     evaluation_curve: Curve = ()
     """The best length by evaluations, over all attempts."""
+    by_step: Curve = ()
+    """A built-in method's best length by its steps, in the attempt that found the tour."""
 
 
 class Search:
@@ -233,6 +235,7 @@ class Search:
             progress.iterations,
             replay,
             trace=progress.by_iteration,
+            by_step=progress.by_step,
             curve=_extended(before.curve if before else (), by_seconds),
             evaluation_curve=_extended(before.evaluation_curve if before else (), by_evaluation),
         )

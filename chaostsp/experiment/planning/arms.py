@@ -146,6 +146,7 @@ def add_controls(
 
     The rungs of an arm `mine` are labelled `mine, uniform` and so on. If the config already has an
     arm with such a label, that arm is the rung, so a control can have tuned parameters of its own.
+    Such arms make a ladder for any method, even without `controls: auto`.
 
     Args:
         arms: The config's arms.
@@ -161,11 +162,24 @@ def add_controls(
     expanded = []
     rung_labels: set[str] = set()
     ladders = {}
+    by_hand = {}
     for arm in sorted(arms, key=lambda arm: len(arm.label)):  # An arm comes before its rungs.
-        if arm.controls == "auto" and arm.label not in rung_labels:
-            ladders[arm.label] = _rungs(arm, solver_of(arm))
-            rung_labels.update(f"{arm.label}, {name}" for name in ladders[arm.label])
+        if arm.label in rung_labels:
+            continue
+        own_rungs = _written_rungs(arm, written)
+        if arm.controls == "auto":
+            try:
+                ladders[arm.label] = _rungs(arm, solver_of(arm))
+            except KeyedError:
+                if not own_rungs:
+                    raise
+        if own_rungs and arm.label not in ladders:
+            by_hand[arm.label] = own_rungs
+        rung_labels.update(f"{arm.label}, {name}" for name in ladders.get(arm.label, own_rungs))
     for arm in arms:
+        if arm.label in by_hand:
+            expanded.append(_with_written_ladder(arm, by_hand[arm.label], solver_of(arm)))
+            continue
         rungs = ladders.get(arm.label, {})
         labels = {name: f"{arm.label}, {name}" for name in rungs}
         lowest = next(iter(labels.values()), None)
@@ -184,6 +198,30 @@ def add_controls(
         expanded += [arm, *added]
     _check_named_controls(expanded)
     return expanded
+
+
+def _written_rungs(arm: ResolvedArm, arms: Mapping[str, ResolvedArm]) -> dict[str, ResolvedArm]:
+    """Return the arms that are labelled as this arm's rungs, if they include the lowest two."""
+    for names in LADDERS.values():
+        found = {name: arms[label] for name in names if (label := f"{arm.label}, {name}") in arms}
+        if found.keys() >= set(names[:2]):
+            return found
+    return {}
+
+
+def _with_written_ladder(
+    arm: ResolvedArm, rungs: dict[str, ResolvedArm], solver: Solver[Any]
+) -> ResolvedArm:
+    """Give an arm the controls that were written by hand. They may be any methods."""
+
+    def is_tuned(name: str, rung: ResolvedArm) -> bool:
+        if rung.algorithm != arm.algorithm:
+            return True
+        default = _Rung(dict(solver.controls.get(name, {})), {})
+        return _has_own_settings(rung, _control_arm(arm, rung.label, default), solver)
+
+    untuned = tuple(name for name, rung in rungs.items() if not is_tuned(name, rung))
+    return arm._replace(ladder={name: rung.label for name, rung in rungs.items()}, untuned=untuned)
 
 
 def _check_named_controls(arms: list[ResolvedArm]) -> None:
@@ -292,7 +330,8 @@ def _nothing_chaotic(arm: ResolvedArm, reason: str) -> KeyedError:
     return KeyedError(
         arm.keys["arm"],
         f"`controls: auto` finds nothing chaotic to control: {reason}. "
-        "Keep `controls` for the chaotic arms, and name any other rival with `control: LABEL`.",
+        f"Write its controls as arms, labelled `{arm.label}, noise` and `{arm.label}, twin`. Or "
+        "keep `controls` for the chaotic arms, and name any other rival with `control: LABEL`.",
     )
 
 

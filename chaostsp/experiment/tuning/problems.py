@@ -275,7 +275,7 @@ def _range(
         raise KeyedError(key, f"{arm.algorithm} has no parameter {name!r}. {hint}")
     if name in arm.sweep:
         raise KeyedError(key, f"{name} is under both sweep and tune. Keep one.")
-    if arm.ladder and name in chaos_switches(planner.solver(arm)):
+    if arm.ladder and arm.controls and name in chaos_switches(planner.solver(arm)):
         message = f"`controls: auto` builds its controls for one {name}. Give each value an arm."
         raise KeyedError(key, message)
     return read_range(declared, fields[name], key)

@@ -24,6 +24,7 @@ from chaostsp.reporting.figures.style import (
     styled,
     warn_of_missing_glyphs,
 )
+from chaostsp.reporting.figures.sweep import sweep_figure, sweeps_of
 from chaostsp.reporting.figures.tour import best_tours, city_labels
 from chaostsp.reporting.run.table import seconds_name
 
@@ -42,8 +43,8 @@ def run_figures(table: TrialTable, target: float | None = None) -> dict[str, Fig
             the least round gap that half of all the tours reach.
 
     Returns:
-        The figure `spread`, and those of `tours`, `convergence`, `time-to-target` and
-        `critical-difference` for which the table has the data.
+        The figure `spread`, and those of `tours`, `convergence`, `time-to-target`,
+        `critical-difference` and `sweep` for which the table has the data.
 
     Example:
         >>> run_figures(table, target=1)["convergence"].savefig("convergence.pdf")
@@ -82,16 +83,22 @@ class RunDrawings:
     def all(self) -> dict[str, Drawing]:
         """Return every figure by name. Convergence figures start with a panel of all instances."""
         chosen = [*self._overall, *self._instance_panels[:_MAX_INSTANCES]]
-        return self._tours() | self._spread() | self._over_cost(chosen) | self._ranks()
+        return (
+            self._tours() | self._spread() | self._over_cost(chosen) | self._ranks() | self._sweep()
+        )
 
     def overview(self) -> dict[str, Drawing]:
         """Return the figures that show all the instances at once."""
-        return self._ranks() | self._over_cost(self._overall)
+        return self._sweep() | self._ranks() | self._over_cost(self._overall)
 
     def details(self) -> dict[str, Drawing]:
         """Return the figures that have a panel for each instance."""
         chosen = self._instance_panels[:_MAX_INSTANCES]
         return self._over_cost(chosen) | self._spread() | self._tours()
+
+    def _sweep(self) -> dict[str, Drawing]:
+        sweeps = sweeps_of(self._table)
+        return {"sweep": lambda: sweep_figure(sweeps)} if sweeps else {}
 
     def _tours(self) -> dict[str, Drawing]:
         return {"tours": lambda: best_tours(self._charts, self._shown)} if self._charts else {}

@@ -22,7 +22,7 @@ def solution_figure(instance: Instance, order: Ints) -> Figure:
     cities = chart(instance)
     warn_of_missing_glyphs([instance.name, *city_labels(cities)])
     figure, [axes] = panels(1, 6.0, 5.0)
-    _draw(axes, cities, instance.numbers[order].tolist())
+    draw_tour(axes, cities, instance.numbers[order].tolist())
     axes.set_title(literal(f"{instance.name}: length {format_number(instance.length(order))}"))
     return figure
 
@@ -34,7 +34,7 @@ def best_tours(charts: dict[str, Chart], by_instance: "dict[str, list[Group]]") 
         groups = [group for group in by_instance[instance] if group.load_tour]
         length = min(group.shortest for group in groups)
         finders = [group for group in groups if group.shortest == length]
-        _draw(axes, cities, finders[0].best_tour())
+        draw_tour(axes, cities, finders[0].best_tour())
         axes.set_title(f"{literal(instance)}: {_outcome(length, finders)}")
     return figure
 
@@ -53,12 +53,15 @@ def _outcome(length: float, finders: "list[Group]") -> str:
     return f"{format_number(length)}\n{literal(finders[0].arm)}{others}"
 
 
-def _draw(axes: Any, cities: Chart, tour: list[int]) -> None:
+def draw_tour(
+    axes: Any, cities: Chart, tour: list[int], colour: str = BLUE, is_small: bool = False
+) -> None:
+    """Draw a path through the cities with these numbers. A small drawing has no labels."""
     points = np.array(cities.points)
     places = {number: place for place, number in enumerate(cities.numbers)}
     path = points[[places[number] for number in tour + tour[:1]]]
-    size = min(4.0, 40 / np.sqrt(len(points)))
-    axes.plot(*path.T, color=BLUE, linewidth=min(1.2, size), rasterized=len(points) > 20_000)
+    size = min(4.0, (25 if is_small else 40) / np.sqrt(len(points)))
+    axes.plot(*path.T, color=colour, linewidth=min(1.2, size), rasterized=len(points) > 20_000)
     axes.plot(
         *points.T,
         "o",
@@ -67,7 +70,7 @@ def _draw(axes: Any, cities: Chart, tour: list[int]) -> None:
         markeredgewidth=0,
         rasterized=len(points) > 5000,
     )
-    for label, point in zip(city_labels(cities), points, strict=False):
+    for label, point in zip([] if is_small else city_labels(cities), points, strict=False):
         text = axes.annotate(literal(label), point, (3, 3), textcoords="offset points", size=7)
         text.set_bbox({"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.3})
     axes.margins(0.08)
@@ -83,3 +86,5 @@ def _draw(axes: Any, cities: Chart, tour: list[int]) -> None:
         axes.set_xlabel(
             "There are no coordinates, so the cities\nstand clockwise in the order of the file."
         )
+    if is_small:
+        axes.set(xticks=[], yticks=[], xlabel="", ylabel="", frame_on=False)

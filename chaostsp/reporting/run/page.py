@@ -24,6 +24,7 @@ _CAPTIONS = {
     "critical-difference": "The arms by mean rank, the best at the left, with every pair tested.",
     "convergence": "The gap of the best tour so far. A marker ends an arm's longest trial.",
     "time-to-target": "The share of the trials that had reached the target, as the search went on.",
+    "sweep": "Each sweep over its parameters. The best point was chosen on these very trials.",
     "spread": "The trials' final lengths: median, quartiles and outliers.",
     "tours": "The shortest tour found.",
 }

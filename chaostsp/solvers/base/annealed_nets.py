@@ -10,15 +10,26 @@ reports the largest exponent. That is positive if the system is chaotic at any o
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Literal, Protocol
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, Literal, Self
 
 import numpy as np
 
-from chaostsp.chaos.exponent import MeasuredExponent, mean_growth
+from chaostsp.chaos.exponent import (
+    SEPARATION,
+    MeasuredExponent,
+    first_direction,
+    is_a_jump,
+    mean_growth,
+    stirring,
+    vector_length,
+)
 from chaostsp.core.arrays import Floats
 from chaostsp.core.portable import log
-from chaostsp.core.rng import new_rng, uniform
+from chaostsp.solvers.base.following import Follower
+from chaostsp.solvers.base.monitor import new_monitor, steps_taken
 from chaostsp.solvers.base.parameters import Positive
 from chaostsp.tsp.instance import Instance
 
@@ -31,7 +42,6 @@ We fitted it on instances of 5 to 10 cities. At 1.5 and below, some nets end on 
 """
 _HEATS = (1.0, 0.8, 0.6, 0.4, 0.2)
 _STEPS_A_STAGE = 600
-_SEPARATION = 1e-8
 
 
 def scaled_distances(instances: Sequence[Instance], scale: Scale, reaches: float) -> list[Floats]:
@@ -68,20 +78,71 @@ def reach(distances: Floats) -> float:
     return float(max(ranked.max(), two_shortest.max())) or 1.0
 
 
-class HeldSystem(Protocol):
-    """A method's dynamics with the annealed parameter held at a value that the caller chooses."""
+class AnnealedNet(Follower):
+    """One trial of an annealed net. It can follow its schedule, or be held at one stage of it."""
 
+    arrays: tuple[Any, ...]
+    """All that the trial's next step depends on, in tuples of any depth."""
+
+    def __init__(self, instance: Instance, params: Any, seed: int) -> None:
+        self._arguments = instance, params, seed
+        self._monitor = new_monitor()
+        self._gap: Floats | None = None
+
+    @abstractmethod
     def state(self) -> Floats:
-        """Return a flat copy of all that the next step depends on, apart from noise."""
+        """Return a flat copy of the numbers on which the chaos acts."""
 
+    @abstractmethod
     def set_state(self, state: Floats) -> None:
         """Replace the state with one in the form that `state` returns."""
 
+    @abstractmethod
     def step(self, heat: float) -> None:
         """Take one step, with the annealed parameter between its end (0) and its start (1)."""
 
+    @abstractmethod
+    def anneal(self, count: int) -> None:
+        """Take the next steps of the schedule."""
 
-def largest_exponent(new_system: Callable[[], HeldSystem]) -> MeasuredExponent:
+    def advance(self, count: int) -> int:
+        before = steps_taken(self._monitor)
+        self.anneal(count)
+        return steps_taken(self._monitor) - before
+
+    @cached_property
+    def _shadow(self) -> tuple[Self, list[tuple[Any, Any]]]:
+        """A second copy of the trial, and each of its arrays beside our own."""
+        shadow = type(self)(*self._arguments)
+        return shadow, list(zip(_arrays(shadow.arrays), _arrays(self.arrays), strict=True))
+
+    def measure(self) -> float | None:
+        shadow, pairs = self._shadow
+        for copy, own in pairs:
+            copy[...] = own
+        state = self.state()
+        gap = first_direction(len(state)) if self._gap is None else self._gap
+        shadow.set_state(state + SEPARATION * (gap / vector_length(gap) + stirring(len(state))))
+        shadow.anneal(1)
+        if not self.advance(1):
+            return None
+        gap = shadow.state() - self.state()
+        growth = vector_length(gap) / SEPARATION
+        if is_a_jump(growth):
+            return math.nan
+        self._gap = gap if growth else None
+        return log(growth) if growth else -math.inf
+
+
+def _arrays(parts: tuple[Any, ...]) -> Iterator[Any]:
+    for part in parts:
+        if isinstance(part, tuple):
+            yield from _arrays(part)
+        elif isinstance(part, np.ndarray) and part.flags.writeable:
+            yield part
+
+
+def largest_exponent(new_system: Callable[[], AnnealedNet]) -> MeasuredExponent:
     """Return the largest Lyapunov exponent over the stages of the schedule.
 
     Args:
@@ -96,7 +157,7 @@ def largest_exponent(new_system: Callable[[], HeldSystem]) -> MeasuredExponent:
 
 
 def exponent_at(
-    system: HeldSystem, shadow: HeldSystem, heat: float, steps: int
+    system: AnnealedNet, shadow: AnnealedNet, heat: float, steps: int
 ) -> MeasuredExponent:
     """Return the Lyapunov exponent at one stage, measured over the last half of the steps.
 
@@ -107,31 +168,25 @@ def exponent_at(
     Args:
         system: The system, which goes on from where it is.
         shadow: A copy that has drawn the same noise so far. Its state is overwritten.
-        heat: The stage, as for `HeldSystem.step`.
+        heat: The stage, as for `AnnealedNet.step`.
         steps: How long to run. The first half lets the orbit settle.
 
     Returns:
         The exponent, or −∞ if a difference vanishes altogether.
     """
-    rng = new_rng(0)
-    first_direction = np.array([uniform(rng) - 0.5 for _ in system.state()])
-    gap = first_direction
-    size = _length(gap)
+    start = gap = first_direction(len(system.state()))
+    size = vector_length(gap)
     growths = []
     for _ in range(steps):
-        shadow.set_state(system.state() + gap * (_SEPARATION / size))
+        shadow.set_state(system.state() + gap * (SEPARATION / size))
         system.step(heat)
         shadow.step(heat)
         gap = shadow.state() - system.state()
-        size = _length(gap)
+        size = vector_length(gap)
         if size > 0:
-            growths.append(log(size / _SEPARATION))
+            growths.append(log(size / SEPARATION))
         else:
             growths.append(-math.inf)
-            gap = first_direction
-            size = _length(gap)
+            gap = start
+            size = vector_length(gap)
     return mean_growth(growths[steps // 2 :])
-
-
-def _length(vector: Floats) -> float:
-    return math.sqrt((vector * vector).sum())

@@ -17,6 +17,7 @@ from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.errors import RunError
 from chaostsp.core.limits import MAX_MATRIX_CITIES
+from chaostsp.solvers.base.following import Follower
 from chaostsp.solvers.base.monitor import (
     Monitor,
     evaluations_made,
@@ -165,6 +166,8 @@ class Solver(ABC, Generic[P]):
     """
     lyapunov: Callable[[Instance, P, int], MeasuredExponent] | None = None
     """Measures the dynamics' largest Lyapunov exponent, given an instance, parameters and seed."""
+    follow: Callable[[Instance, P, int, int | None], Follower] | None = None
+    """Starts a net's trial for a trace. The last argument is its budget of evaluations, if any."""
 
     @abstractmethod
     def attempt(self, instance: Instance, params: P, seed: int, limits: Limits) -> Attempt:

@@ -76,28 +76,36 @@ def log_growth(
     ring = new_ring(instance.matrix, permutation(rng, n))
     noise = new_normals(rng)
     c = constants(instance, params)
-    state = _zero_states(n)
+    state = zero_states(n)
     tangent = first_tangent(n)
     growth = np.full(iterations, -np.inf)
     for t in range(1, iterations + 1):
-        _iterate(c, instance.matrix, ring, noise, sigmoid_table(), state, tangent, t)
-        size = _normalise(tangent)
-        if size == 0.0:
+        growth[t - 1] = grow(c, instance.matrix, ring, noise, state, tangent, t)
+        if growth[t - 1] == -np.inf:
             break
-        growth[t - 1] = log(size)
     return growth
+
+
+def grow(
+    c: Constants, d: Floats, ring: Ring, noise: Normals, state: States, tangent: States, t: int
+) -> float:
+    """Make iteration t, and return the logarithm of the factor by which the tangent grew."""
+    _iterate(c, d, ring, noise, sigmoid_table(), state, tangent, t)
+    size = _normalise(tangent)
+    return log(size) if size else -np.inf
 
 
 def first_tangent(n: int) -> States:
     """Return a tangent that changes every state of every neuron by 1."""
-    tangent = _zero_states(n)
+    tangent = zero_states(n)
     for part in (tangent.xi, tangent.eta, tangent.zeta, tangent.x):
         part += 1.0 - np.eye(n)
     tangent.row_sum[:] = tangent.column_sum[:] = n - 1
     return tangent
 
 
-def _zero_states(n: int) -> States:
+def zero_states(n: int) -> States:
+    """Return the states of a net that has not yet run."""
     xi, eta, zeta, x = np.zeros((4, n, n))
     return States(xi, eta, zeta, x, np.zeros(n), np.zeros(n))
 

@@ -1,6 +1,6 @@
 """The fast kernel of the net, which skips the many neurons that are sure to stay dark.
 
-It gives exactly the same results as the plain double loop in `tests/reference/chaotic_2opt.py`, so
+It gives exactly the same results as the plain double loop in `chaostsp/nets/hasegawa.py`, so
 read that first. A neuron is dark if its output is zero. Nearly every neuron is dark both before and
 after its update, since its output can rise above zero only if its move has a large enough gain.
 That gain is
@@ -123,22 +123,23 @@ def search(
     ring: Ring,
     sieve: Sieve,
     best: BestSoFar,
-    until: tuple[int, float],
+    until: tuple[int, int, float],
     polish: Polish | None,
     unusual: Literal[True] | None,
 ) -> None:
     """Iterate the net, and make each move as soon as its neuron fires.
 
-    `until` holds the most iterations, and a tour length at which to stop early. `unusual` is None
+    `until` holds the first and last iteration, and a length at which to stop. `unusual` is None
     if `is_usual(c)`. Passing None for it or for `polish` lets numba leave out the code that is not
     needed. Every neuron counts as one evaluation in each iteration, even if the sieve skips it.
     """
     if unusual is None:
         c = usual_case(c)
     n = len(d)
-    iterations, good_enough = until
-    _keep_if_best(best, ring, best.iteration[0])
-    for t in range(1, iterations + 1):
+    first, last, good_enough = until
+    if first == 1:
+        _keep_if_best(best, ring, best.iteration[0])
+    for t in range(first, last + 1):
         if best.length[0] <= good_enough or not proceed(best.monitor):
             break
         if not c.random:

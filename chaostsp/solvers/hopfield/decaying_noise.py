@@ -114,15 +114,6 @@ class _Noise(NamedTuple):
     """The map's parameter a, and the lowest and highest z that its orbits can now have."""
 
 
-class History(NamedTuple):
-    """The state of one trial after each pass, as in the paper's Figs. 1 and 2."""
-
-    continuous_energy: Floats
-    discrete_energy: Floats
-    v: Floats
-    """The outputs, indexed [pass, city, position]."""
-
-
 def solve(
     instance: Instance, params: DecayingNoiseParameters, seed: int, monitor: Monitor
 ) -> Outcome:
@@ -140,63 +131,53 @@ def solve_together(
     return _solve(instances, params, seeds, new_monitor())
 
 
-def history(instance: Instance, params: DecayingNoiseParameters, seed: int) -> History:
-    """Return the energies and outputs of the trial that `solve` runs with this seed."""
-    net, noise, constants = _prepare([instance], params, [seed])
-    (d,) = scaled_distances([instance], params.scale, hopfield.AUTO_SCALE)
-    monitor = new_monitor()
-    continuous = []
-    discrete = []
-    outputs = []
-    for _ in range(_sweeps(params)):
-        _anneal(net, noise, constants, 1, monitor)
-        outputs.append(net.v[..., 0].copy())
-        continuous.append(energy(d, outputs[-1], params.A, params.B))
-        discrete.append(energy(d, net.discrete[..., 0].astype(float), params.A, params.B))
-    return History(np.array(continuous), np.array(discrete), np.array(outputs))
-
-
-def energy(d: Floats, v: Floats, A: float, B: float) -> float:
-    """Return the energy of eq. 7. For a valid tour it is B times the length."""
-    violation = ((v.sum(axis=1) - 1) ** 2).sum() + ((v.sum(axis=0) - 1) ** 2).sum()
-    length = (v * (d @ (np.roll(v, -1, axis=1) + np.roll(v, 1, axis=1)))).sum()
-    return float(A / 2 * violation + B / 2 * length)
-
-
 def lyapunov(instance: Instance, params: DecayingNoiseParameters, seed: int) -> MeasuredExponent:
     """Return the largest Lyapunov exponent of the net and its map, with `a` fixed at each stage.
 
     Any other source counts as noise from outside, and the exponent is then the net's alone.
     """
-    return largest_exponent(lambda: _HeldNet(instance, params, seed))
+    return largest_exponent(lambda: _Trial(instance, params, seed))
 
 
-class _HeldNet:
-    """The net as a `HeldSystem`, with the parameter `a` fixed.
+class _Trial(hopfield.HopfieldTrial):
+    """One trial, step by step. Its state is v, and also z if the source is the logistic map."""
 
-    Its state is v, together with z if the source is the logistic map.
-    """
+    symbol = "v"
 
     def __init__(self, instance: Instance, params: DecayingNoiseParameters, seed: int) -> None:
+        super().__init__(instance, params, seed)
         self._params = params
-        self._net, self._noise, self._constants = _prepare([instance], params, [seed])
-        self._monitor = new_monitor()
+        self.net, self._noise, self._constants = _prepare([instance], params, [seed])
+        (self._d,) = scaled_distances([instance], params.scale, hopfield.AUTO_SCALE)
+        self.arrays = self.net, self._noise.z, self._noise.schedule
+        self.steps = _sweeps(params)
 
     def state(self) -> Floats:
         if self._constants.chaotic:
-            return np.append(self._net.v, self._noise.z)
-        return self._net.v.flatten()
+            return np.append(self.net.v, self._noise.z)
+        return self.net.v.flatten()
 
     def set_state(self, state: Floats) -> None:
-        neurons = self._net.v.size
-        hopfield.set_outputs(self._net, state[:neurons])
+        neurons = self.net.v.size
+        hopfield.set_outputs(self.net, state[:neurons])
         if self._constants.chaotic:
             self._noise.z.flat[:] = np.clip(state[neurons:], 0.0, 1.0)
 
     def step(self, heat: float) -> None:
         a0 = self._params.a0
         self._noise.schedule[_A] = a0 + heat * (self._params.a_start - a0)
-        _anneal(self._net, self._noise, self._constants, 1, self._monitor)
+        self.anneal(1)
+
+    def anneal(self, count: int) -> None:
+        _anneal(self.net, self._noise, self._constants, count, self._monitor)
+
+    def watch(self) -> dict[str, float]:
+        c, discrete = self._constants, self.net.discrete[..., 0].astype(float)
+        return {
+            "energy": hopfield.energy(self._d, self.outputs(), c.A, c.B),
+            "discrete energy": hopfield.energy(self._d, discrete, c.A, c.B),
+            "a": self._noise.schedule[_A],
+        }
 
 
 def _solve(
@@ -354,4 +335,5 @@ SOLVER = BuiltInSolver(
     schedule=Schedule("beta", is_rate=True),
     controls={"noise": {"source": "uniform"}, "twin": {"a_start": 3.4}},
     lyapunov=lyapunov,
+    follow=lambda instance, params, seed, _: _Trial(instance, params, seed),
 )

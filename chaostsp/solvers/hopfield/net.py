@@ -18,6 +18,7 @@ from chaostsp.core.arrays import Flags, Floats, Ints
 from chaostsp.core.compiling.jit import hot, inline
 from chaostsp.core.portable import exp_with_estimate, sigmoid
 from chaostsp.core.rng import Rng, new_rng, uniform
+from chaostsp.solvers.base.annealed_nets import AnnealedNet
 from chaostsp.solvers.base.solver import Needs, Outcome
 from chaostsp.solvers.hopfield.distance_sums import DistanceSums, aligned_zeros, new_distance_sums
 
@@ -94,6 +95,29 @@ def outcomes(net: HopfieldNet) -> list[Outcome]:
         Outcome(tour if is_valid else None, ni)
         for tour, is_valid, ni in zip(tours, valid, net.ni.tolist(), strict=True)
     ]
+
+
+class HopfieldTrial(AnnealedNet):
+    """What the trials of both nets show when they are followed."""
+
+    net: HopfieldNet
+
+    def tour(self) -> Ints | None:
+        return outcomes(self.net)[0].tour
+
+    def outputs(self) -> Floats:
+        return self.net.v[..., 0]
+
+    def sketch(self) -> Ints:
+        tour = self.tour()
+        return self.outputs().argmax(axis=0) if tour is None else tour
+
+
+def energy(d: Floats, v: Floats, A: float, B: float) -> float:
+    """Return the energy of He et al.'s eq. 7. For a valid tour it is B times the length."""
+    violation = ((v.sum(axis=1) - 1) ** 2).sum() + ((v.sum(axis=0) - 1) ** 2).sum()
+    length = np.einsum("ik,ik", v, d @ np.roll(v, 1, axis=1))  # d is symmetric.
+    return float(A / 2 * violation + B * length)
 
 
 def set_outputs(net: HopfieldNet, v: Floats) -> None:

@@ -14,6 +14,8 @@ equations nor their constants, so the constants rest on the fit to Table 4. See 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from chaostsp.chaos.exponent import MeasuredExponent
 from chaostsp.core.arrays import Floats
 from chaostsp.core.compiling.jit import hot, inline
@@ -97,6 +99,8 @@ class _State(NamedTuple):
     noise: Floats
     """The noise of the current city, indexed [k, lane]. It is zero except in the control."""
     rngs: Rng
+    z: Floats
+    """The self-feedback, as an array of one item."""
 
 
 def solve(
@@ -121,31 +125,46 @@ def final_net(
 ) -> HopfieldNet:
     """Return the net after its last pass. Its `v` holds the outputs that this paper calls x."""
     net, state, constants = _prepare(instances, params, seeds)
-    sweeps = hopfield.enough_sweeps(params.beta) if params.sweeps == "auto" else params.sweeps
-    _anneal(net, state, constants, sweeps, monitor)
+    _anneal(net, state, constants, _sweeps(params), monitor)
     return net
 
 
 def lyapunov(instance: Instance, params: TransientChaosParameters, seed: int) -> MeasuredExponent:
     """Return the net's largest Lyapunov exponent, with the self-feedback z held at each stage."""
-    return largest_exponent(lambda: _HeldNet(instance, params, seed))
+    return largest_exponent(lambda: _Trial(instance, params, seed))
 
 
-class _HeldNet:
-    """The net, with z held constant, as a `HeldSystem`. Its state is y."""
+class _Trial(hopfield.HopfieldTrial):
+    """One trial, step by step. Its state is y."""
 
     def __init__(self, instance: Instance, params: TransientChaosParameters, seed: int) -> None:
-        self._net, self._state, self._constants = _prepare([instance], params, [seed])
+        super().__init__(instance, params, seed)
+        self.net, self._state, self._constants = _prepare([instance], params, [seed])
+        (self._d,) = scaled_distances([instance], params.scale, hopfield.AUTO_SCALE)
+        self.arrays = self.net, self._state
+        self.steps = _sweeps(params)
 
     def state(self) -> Floats:
         return self._state.y.flatten()
 
     def set_state(self, state: Floats) -> None:
-        self._state.y.flat[:] = state
-        hopfield.follow_states(self._net, self._state.y, self._constants.epsilon)
+        self._state.y[...] = state.reshape(self._state.y.shape)
+        hopfield.follow_states(self.net, self._state.y, self._constants.epsilon)
 
     def step(self, heat: float) -> None:
-        _update_net(self._net, self._state, self._constants, heat * self._constants.z_start)
+        _update_net(self.net, self._state, self._constants, heat * self._constants.z_start)
+
+    def anneal(self, count: int) -> None:
+        _anneal(self.net, self._state, self._constants, count, self._monitor)
+
+    def watch(self) -> dict[str, float]:
+        c, z = self._constants, self._state.z[0]
+        energy = hopfield.energy(self._d, self.outputs(), c.W1, c.W2)
+        return {"energy": energy, "z": z if c.chaotic else min(z, c.stable_z)}
+
+
+def _sweeps(params: TransientChaosParameters) -> int:
+    return hopfield.enough_sweeps(params.beta) if params.sweeps == "auto" else params.sweeps
 
 
 def _prepare(
@@ -158,19 +177,20 @@ def _prepare(
     constants = _Constants(
         **params.model_dump(include=set(_Constants._fields)), chaotic=params.dynamics == "chaotic"
     )
-    state = _State(y, aligned_zeros(n, len(seeds)), rngs)
+    state = _State(y, aligned_zeros(n, len(seeds)), rngs, np.array([params.z_start]))
     return hopfield.new_net(d, y, params.epsilon), state, constants
 
 
 @hot
 def _anneal(net: HopfieldNet, state: _State, c: _Constants, sweeps: int, monitor: Monitor) -> None:
-    z = c.z_start
+    z = state.z[0]
     for t in range(sweeps):
         if not proceed(monitor):
             break
         _update_net(net, state, c, z)
         z = (1.0 - c.beta) * z if z > _NEGLIGIBLE else 0.0  # Subnormal numbers are slow.
         read_out(net, t, False)
+    state.z[0] = z
 
 
 @hot
@@ -237,4 +257,5 @@ SOLVER = BuiltInSolver(
     schedule=Schedule("beta", is_rate=True),
     controls={"noise": {"dynamics": "noisy"}, "twin": {"dynamics": "noisy", "noise_level": 0}},
     lyapunov=lyapunov,
+    follow=lambda instance, params, seed, _: _Trial(instance, params, seed),
 )

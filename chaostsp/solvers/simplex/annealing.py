@@ -16,17 +16,18 @@ import numpy as np
 from pydantic import Field
 
 from chaostsp.chaos.exponent import MeasuredExponent
-from chaostsp.core.arrays import Floats
+from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.compiling.jit import hot, inline
 from chaostsp.core.portable import log
 from chaostsp.core.rng import Rng, new_rng, uniform
 from chaostsp.solvers.base.annealed_nets import (
+    AnnealedNet,
     Scale,
     exponent_at,
     largest_exponent,
     scaled_distances,
 )
-from chaostsp.solvers.base.monitor import Monitor, new_monitor, proceed
+from chaostsp.solvers.base.monitor import Monitor, proceed
 from chaostsp.solvers.base.parameters import Count, NonNegative, Parameters, Positive
 from chaostsp.solvers.base.solver import BuiltInSolver, Needs, Outcome, Schedule
 from chaostsp.solvers.simplex.map import (
@@ -100,56 +101,95 @@ class _Annealer(NamedTuple):
     rng: Rng
 
 
-class Trajectory(NamedTuple):
-    """The states x(t) through which one trial passes, as in the paper's Figs. 3 and 4."""
+class _Place(NamedTuple):
+    """How far a trial has come in its schedule."""
 
-    delta_t: Floats
-    x: Floats
-    """The shares, indexed [step, city, position]."""
+    coolings: int = 0
+    steps_since_cooling: int = 0
+    rejections: int = 0
+    steps: int = 0
+    last_change: int = 0
+    """The last step that changed the candidate's tour."""
 
 
 def solve(instance: Instance, params: SimplexParameters, seed: int, monitor: Monitor) -> Outcome:
     """Run one trial. It gives no tour unless each column's largest entry is in a different row."""
     trial = _new_trial(instance, params, seed)
-    _, last_change = _anneal(trial, _cooling(params), _new_trajectory(0, instance.size), monitor)
+    place = _anneal(trial, _cooling(params), _Place(), _most_steps(params), monitor)
+    return Outcome(_tour(trial), place.last_change)
+
+
+def _tour(trial: _Annealer) -> Ints | None:
     tour = trial.candidate.x.argmax(axis=0)
-    return Outcome(tour if len(set(tour.tolist())) == instance.size else None, last_change)
+    return tour if len(set(tour.tolist())) == len(tour) else None
 
 
-def passing_points(instance: Instance, params: SimplexParameters, seed: int) -> Trajectory:
-    """Return ΔT and x at each step of the trial that `solve` runs with this seed."""
-    trajectory = _new_trajectory(params.coolings * params.C2, instance.size)
-    trial = _new_trial(instance, params, seed)
-    steps, _ = _anneal(trial, _cooling(params), trajectory, new_monitor())
-    return Trajectory(trajectory.delta_t[:steps], trajectory.x[:steps])
+def _most_steps(params: SimplexParameters) -> int:
+    return min(params.coolings * params.C2, 2**62)
 
 
 def lyapunov(instance: Instance, params: SimplexParameters, seed: int) -> MeasuredExponent:
     """Return the map's largest Lyapunov exponent, with ΔT held at each stage and no threshold."""
-    return largest_exponent(lambda: HeldMap(instance, params, seed))
+    return largest_exponent(lambda: SimplexTrial(instance, params, seed))
 
 
-class HeldMap:
-    """The map from a random start with ΔT held still, as a `HeldSystem`. Its state is u."""
+class SimplexTrial(AnnealedNet):
+    """One trial, step by step. Its state is the map's u, and its answer is the candidate's tour."""
+
+    shows_candidate = False
+    """Whether the outputs are the candidate's x, as in the paper's Fig. 4, or the map's."""
 
     def __init__(self, instance: Instance, params: SimplexParameters, seed: int) -> None:
+        super().__init__(instance, params, seed)
         self._trial = _new_trial(instance, params, seed)
         self._cooling = _cooling(params)
-        randomise(self._trial.landscape, self._trial.state, self._trial.rng)
+        self._place = np.array(_Place())
+        self.arrays = self._trial.state, self._trial.candidate, self._trial.rng, self._place
+        self.steps = _most_steps(params)
 
     def shares(self) -> Floats:
-        """Return a copy of x, indexed [city, position]."""
+        """Return a copy of the map's x, indexed [city, position]."""
         return self._trial.state.x.copy()
 
     def state(self) -> Floats:
         return self._trial.state.u.flatten()
 
     def set_state(self, state: Floats) -> None:
-        self._trial.state.u.flat[:] = state
+        self._trial.state.u[...] = state.reshape(self._trial.state.u.shape)
         normalise(self._trial.landscape, self._trial.state)
 
     def step(self, heat: float) -> None:
         _step(self._trial, self._cooling, heat * self._cooling.delta_t0)
+
+    def anneal(self, count: int) -> None:
+        place = _Place(*self._place.tolist())
+        self._place[:] = _anneal(self._trial, self._cooling, place, count, self._monitor)
+
+    def measure(self) -> float | None:
+        """A restart from the candidate wipes out a difference, which says nothing of the map."""
+        gap, growth = self._gap, super().measure()
+        has_cooled = _Place(*self._place).steps_since_cooling == 0
+        if growth is not None and has_cooled and self._cooling.restart and self._cooling.hybrid:
+            self._gap = gap
+            return math.nan
+        return growth
+
+    def tour(self) -> Ints | None:
+        return _tour(self._trial)
+
+    def sketch(self) -> Ints:
+        return self._trial.candidate.x.argmax(axis=0)
+
+    def outputs(self) -> Floats:
+        return (self._trial.candidate if self.shows_candidate else self._trial.state).x
+
+    def watch(self) -> dict[str, float]:
+        s, place = self._cooling, _Place(*self._place.tolist())
+        coolings = place.coolings - (place.steps > 0 and place.steps_since_cooling == 0)
+        return {
+            "energy": energy(self._trial.landscape, self._trial.candidate),
+            "ΔT": s.delta_t0 * (s.coolings - coolings) / s.coolings,
+        }
 
 
 def orbit(
@@ -173,8 +213,10 @@ def lyapunov_exponent(
     return exponent_at(system, shadow, heat=1.0, steps=steps).value
 
 
-def _held_at(instance: Instance, params: SimplexParameters, delta_t: float, seed: int) -> HeldMap:
-    return HeldMap(instance, params.model_copy(update={"delta_t0": float(delta_t)}), seed)
+def _held_at(
+    instance: Instance, params: SimplexParameters, delta_t: float, seed: int
+) -> SimplexTrial:
+    return SimplexTrial(instance, params.model_copy(update={"delta_t0": float(delta_t)}), seed)
 
 
 def new_landscape(instance: Instance, params: SimplexParameters) -> Landscape:
@@ -185,12 +227,12 @@ def new_landscape(instance: Instance, params: SimplexParameters) -> Landscape:
 
 
 def _new_trial(instance: Instance, params: SimplexParameters, seed: int) -> _Annealer:
+    """Take the paper's step 1, which makes a random state the first candidate."""
     n = instance.size
-    return _Annealer(new_landscape(instance, params), new_state(n), new_state(n), new_rng(seed))
-
-
-def _new_trajectory(steps: int, n: int) -> Trajectory:
-    return Trajectory(np.empty(steps), np.empty((steps, n, n)))
+    trial = _Annealer(new_landscape(instance, params), new_state(n), new_state(n), new_rng(seed))
+    randomise(trial.landscape, trial.state, trial.rng)
+    copy_state(trial.state, trial.candidate)
+    return trial
 
 
 def _cooling(params: SimplexParameters) -> _Cooling:
@@ -202,43 +244,30 @@ def _cooling(params: SimplexParameters) -> _Cooling:
 
 
 @hot
-def _anneal(
-    trial: _Annealer, s: _Cooling, trajectory: Trajectory, monitor: Monitor
-) -> tuple[int, int]:
-    """Run the paper's steps 1–5.
-
-    Return the number of steps of the map, and the last step that changed the candidate's tour.
-    """
-    landscape, state, candidate, rng = trial
-    randomise(landscape, state, rng)  # step 1
-    copy_state(state, candidate)
+def _anneal(trial: _Annealer, s: _Cooling, place: _Place, count: int, monitor: Monitor) -> _Place:
+    """Run the paper's steps 2–5, for at most `count` steps of the map. Return the new place."""
+    landscape, state, candidate, _ = trial
+    coolings, since_cooling, rejections, t, last_change = place
     held = energy(landscape, candidate)
-    t = 0
-    last_change = 0
-    for cooling in range(s.coolings):  # step 5
-        delta_t = s.delta_t0 * (s.coolings - cooling) / s.coolings
-        rejections = 0
-        for _ in range(s.C2):
-            if not proceed(monitor):
-                return t, last_change
-            _step(trial, s, delta_t)  # step 2
-            new = energy(landscape, state) if s.hybrid else held
-            if not s.hybrid or new - held < s.T:  # step 3, eq. 19
-                if not _same_tour(state.x, candidate.x):
-                    last_change = t
-                copy_state(state, candidate)
-                held = new
-                rejections = 0
-            else:
-                rejections += 1
-            if t < len(trajectory.x):
-                _record(trajectory, t, delta_t, candidate.x)
-            t += 1
-            if rejections >= s.C1:  # step 4
-                break
-        if s.restart:
-            copy_state(candidate, state)
-    return t, last_change
+    while t < place.steps + count and coolings < s.coolings and proceed(monitor):
+        _step(trial, s, s.delta_t0 * (s.coolings - coolings) / s.coolings)  # step 2
+        new = energy(landscape, state) if s.hybrid else held
+        if not s.hybrid or new - held < s.T:  # step 3, eq. 19
+            if not _same_tour(state.x, candidate.x):
+                last_change = t
+            copy_state(state, candidate)
+            held = new
+            rejections = 0
+        else:
+            rejections += 1
+        t += 1
+        since_cooling += 1
+        if rejections >= s.C1 or since_cooling == s.C2:  # steps 4 and 5
+            coolings += 1
+            since_cooling = rejections = 0
+            if s.restart:
+                copy_state(candidate, state)
+    return _Place(coolings, since_cooling, rejections, t, last_change)
 
 
 @hot
@@ -265,14 +294,6 @@ def _same_tour(x: Floats, y: Floats) -> bool:
     return True
 
 
-@inline
-def _record(trajectory: Trajectory, t: int, delta_t: float, x: Floats) -> None:
-    trajectory.delta_t[t] = delta_t
-    for i in range(len(x)):
-        for k in range(len(x)):
-            trajectory.x[t, i, k] = x[i, k]
-
-
 SOLVER = BuiltInSolver(
     summary="chaotic annealing of a gradient map on a simplex (SICE 2002)",
     parameters=SimplexParameters,
@@ -281,4 +302,5 @@ SOLVER = BuiltInSolver(
     schedule=Schedule("coolings"),
     controls={"noise": {"dynamics": "noisy"}, "twin": {"dynamics": "noisy", "noise_level": 0}},
     lyapunov=lyapunov,
+    follow=lambda instance, params, seed, _: SimplexTrial(instance, params, seed),
 )

@@ -1,7 +1,8 @@
 """Running a user's function as a solver: `def solve(instance, seed, option=default): return tour`.
 
 The function may also `yield` each new best tour, and `None` stands for no tour. `conventions.py`
-reads its signature and its tours, and `isolation.py` keeps one trial from affecting another.
+reads its signature and its tours, and `isolation.py` keeps one trial from affecting another. A
+class that derives from `Net`, in `nets.py`, can take the function's place.
 """
 
 import inspect
@@ -11,15 +12,19 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from types import FrameType
 from typing import Any, NoReturn
 
+import numpy as np
+
+from chaostsp.chaos.exponent import MeasuredExponent, strongest_stage
 from chaostsp.core.arrays import Ints
 from chaostsp.core.errors import RunError
 from chaostsp.core.limits import MAX_CITIES
 from chaostsp.core.plugins import explain
+from chaostsp.solvers.base.following import follow
 from chaostsp.solvers.base.parameters import Parameters
 from chaostsp.solvers.base.solver import (
     Attempt,
@@ -38,15 +43,22 @@ from chaostsp.solvers.user_method.conventions import (
     length_of,
     parameters_of,
     place_of_result,
-    refuses_long_seed,
+    with_a_seed_that_it_takes,
 )
 from chaostsp.solvers.user_method.isolation import TrialInstance, seed_global_generators, viewing
+from chaostsp.solvers.user_method.nets import (
+    CheckedNet,
+    NetFollower,
+    check_class,
+    controls_of,
+    is_net,
+)
 from chaostsp.tsp.instance import Instance
 
-SHORT_SEEDS = 2**31
-"""A method that refuses its seed as too long is called again with the seed modulo this."""
 _YIELDS_WITHOUT_COUNTING = 1000
 """Under `max_evaluations`, a method is stopped if it yields this often and counts nothing."""
+_MOST_FOLLOWED_STEPS = 100_000
+"""A net's exponent is measured within this many steps, since a budget may end it before its own."""
 _REFUSALS_BEFORE_FORCE = 100
 """A method that ignores `_BudgetSpent` this often is stopped by `_raise_again_at_next_line`."""
 
@@ -64,19 +76,52 @@ class UserSolver(Solver[Any]):
     """Whether each attempt seeds the global generators. If not, the caller's seeding holds."""
 
     def attempt(self, instance: Instance, params: Parameters, seed: int, limits: Limits) -> Attempt:
-        return _FunctionAttempt(self, instance, params, seed, limits)
+        kind = _NetAttempt if is_net(self.function) else _FunctionAttempt
+        return kind(self, instance, params, seed, limits)
 
 
 @cache
-def user_solver(function: Callable[..., Any]) -> UserSolver:
-    """Return the solver for a function, or raise an `InputError` if its signature will not do."""
-    return UserSolver(
+def user_solver(function: Callable[..., Any], seeds_globals: bool = True) -> UserSolver:
+    """Return the solver for a function or a `Net`, or raise an `InputError` if it will not do."""
+    if is_net(function):
+        check_class(function)
+    solver = UserSolver(
         summary="a user's method",
         parameters=parameters_of(function),
         needs=lambda _: Needs(max_cities=MAX_CITIES),
         counts_evaluations=True,
         function=function,
+        seeds_globals=seeds_globals,
     )
+    if not is_net(function):
+        return solver
+    return replace(
+        solver,
+        controls=controls_of(function, solver.parameters.model_fields),
+        follow=partial(_follower, solver),
+        lyapunov=partial(_exponent, solver),
+    )
+
+
+def _follower(
+    solver: UserSolver, instance: Instance, params: Parameters, seed: int, budget: int | None = None
+) -> NetFollower:
+    def make(given_seed: int, view: TrialInstance) -> Any:
+        if solver.seeds_globals:
+            seed_global_generators(seed, shared_ones_too=True)
+        return solver.function(view, given_seed, **params.model_dump(exclude_unset=True))
+
+    return with_a_seed_that_it_takes(
+        lambda given: NetFollower(partial(make, given), instance, budget), seed
+    )
+
+
+def _exponent(
+    solver: UserSolver, instance: Instance, params: Parameters, seed: int
+) -> MeasuredExponent:
+    follower = _follower(solver, instance, params, seed)
+    follower.steps = min(follower.steps, _MOST_FOLLOWED_STEPS)
+    return strongest_stage(follow(follower, instance.length, most_rows=1).growths)
 
 
 class _BudgetSpent(BaseException):
@@ -122,7 +167,7 @@ class _FunctionAttempt(Attempt):
         self._thread = threading.get_ident()
         debugger = sys.gettrace()
         try:
-            self._call_with_a_seed_that_it_takes()
+            with_a_seed_that_it_takes(self._call, self._seed)
         except (_BudgetSpent, _BudgetSpentInAThread):
             pass
         except Exception as error:
@@ -146,19 +191,6 @@ class _FunctionAttempt(Attempt):
     @property
     def is_over(self) -> bool:
         return self._refusals > 0 and bool(self._by_iteration)
-
-    def _call_with_a_seed_that_it_takes(self) -> None:
-        """Call the function, and call it again with a shorter seed if it refuses the trial's.
-
-        A trial's seed has 48 bits, and `np.random.seed` takes 32. Since the first call always gets
-        the whole seed, other methods are unaffected, and the recorded seed repeats the trial.
-        """
-        try:
-            self._call(self._seed)
-        except Exception as error:
-            if self._seed < SHORT_SEEDS or not refuses_long_seed(error, self._seed):
-                raise
-            self._call(self._seed % SHORT_SEEDS)
 
     def _call(self, seed: int) -> None:
         if self._solver.seeds_globals:
@@ -249,6 +281,37 @@ class _FunctionAttempt(Attempt):
         elif threading.get_ident() != self._thread:
             raise _BudgetSpentInAThread
         raise _BudgetSpent
+
+
+class _NetAttempt(_FunctionAttempt):
+    """Steps a user's `Net`. Its result is its last answer, and not its best."""
+
+    def _take_tours(self, result: Any, view: TrialInstance) -> None:
+        net = CheckedNet(result, self._instance, view)
+        tour = net.tour()
+        last_change = 0
+        try:
+            while self._steps < net.steps and not self._must_end:
+                net.step()
+                self._steps += 1
+                before, tour = tour, net.tour()
+                if not np.array_equal(before, tour):  # type: ignore[arg-type]
+                    last_change = self._steps
+            net.state()
+        except BaseException as error:
+            # The end of a budget is no failure, so the net's answer up to then counts.
+            if not isinstance(error, Exception):
+                self._report_answer(tour, last_change)
+            raise
+        self._report_answer(tour, last_change)
+
+    def _report_answer(self, tour: Ints | None, last_change: int) -> None:
+        length = math.inf if tour is None else self._instance.length(tour)
+        self._report(Progress(tour, length, last_change, self._steps))
+
+    def evaluate(self, cities: Any) -> float:
+        self.count(1)
+        return length_of(cities, self._instance)
 
 
 def _results(result: Any) -> Iterator[Any]:

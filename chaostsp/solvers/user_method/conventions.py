@@ -15,7 +15,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from types import CodeType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import Field, PydanticUserError, create_model
@@ -28,6 +28,10 @@ from chaostsp.solvers.base.parameters import Parameters, Source, is_source
 from chaostsp.solvers.base.solver import is_tour
 from chaostsp.tsp.instance import Instance
 
+T = TypeVar("T")
+
+SHORT_SEEDS = 2**31
+"""A method that refuses its seed as too long is called again with the seed modulo this."""
 _ABOUT_THE_INSTANCE = (
     "The first argument is an instance: `instance.matrix` holds the distances, "
     "`instance.coordinates` the points, and `instance.size` the number of cities."
@@ -73,9 +77,10 @@ def parameters_of(function: Callable[..., Any]) -> type[Parameters]:
         cause = str(error).splitlines()[0]
         if cause == "too many positional arguments":
             cause = "it must take an instance and a seed"
+        start = "__init__(self, " if inspect.isclass(function) else f"{name}("
         raise InputError(
-            f"{name}{_place(_code_of(function))}: {cause}. Write the method as "
-            f"`def {name}(instance, seed, option=default)`, with options that YAML can give. "
+            f"{name}{place_of(function)}: {cause}. Write the method as "
+            f"`def {start}instance, seed, option=default)`, with options that YAML can give. "
             f"{_ABOUT_THE_INSTANCE}"
         ) from None
 
@@ -97,6 +102,7 @@ def _with_evaluated_annotation(parameter: inspect.Parameter, function: Any) -> i
     """Evaluate an annotation that is text. One that only a type checker can resolve is dropped."""
     if not isinstance(parameter.annotation, str):
         return parameter
+    function = function.__init__ if inspect.isclass(function) else function
     names = getattr(unwrapped(function), "__globals__", {})
     try:
         return parameter.replace(annotation=eval(parameter.annotation, names))
@@ -279,7 +285,13 @@ def place_of_result(function: Callable[..., Any], result: Any) -> str:
     return _place(code, lines.pop() if len(lines) == 1 else None)
 
 
-def _code_of(function: Callable[..., Any]) -> CodeType | None:
+def place_of(function: Any) -> str:
+    """Return the place of a function's `def`, as in ` (net.py, line 7)`."""
+    return _place(_code_of(function))
+
+
+def _code_of(function: Any) -> CodeType | None:
+    function = function.__init__ if inspect.isclass(function) else function
     return getattr(inspect.unwrap(function), "__code__", None)
 
 
@@ -295,6 +307,20 @@ def advice_on(error: Exception, function: Callable[..., Any]) -> str | None:
         if re.search(sign, _message(error)):
             return advice
     return _ABOUT_THE_SIGNATURE if _seems_to_expect_an_array(function) else None
+
+
+def with_a_seed_that_it_takes(call: Callable[[int], T], seed: int) -> T:
+    """Call a method, and call it again with a shorter seed if it refuses the trial's.
+
+    A trial's seed has 48 bits, and `np.random.seed` takes 32. Since the first call always gets the
+    whole seed, other methods are unaffected, and the recorded seed repeats the trial.
+    """
+    try:
+        return call(seed)
+    except Exception as error:
+        if seed < SHORT_SEEDS or not refuses_long_seed(error, seed):
+            raise
+        return call(seed % SHORT_SEEDS)
 
 
 def refuses_long_seed(error: BaseException | None, seed: int) -> bool:
