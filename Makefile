@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --ed
 # An environment that is missing, half made or made by too old a Python is made afresh.
 ENVIRONMENT := $(shell test -e $(BIN)/pip && $(BIN)/python $(NEW_ENOUGH) 2>/dev/null || echo new-environment)
 
-.PHONY: run test test-portable lint check bench results new-environment
+.PHONY: run test test-portable test-wine lint check bench results new-environment
 
 run: .venv/installed ## Hasegawa's Table I, printed beside measured
 	$(BIN)/chaostsp table hasegawa-1
@@ -18,6 +18,9 @@ test: .venv/installed-dev
 test-portable: .venv/installed-dev ## The same trials on a generic processor, and on a numba that we have not tested
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m recompiles
 	CHAOSTSP_PUBLIC_NUMBA=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 tests/solvers/test_revisions.py
+
+test-wine: .venv/installed-dev ## The quick check and the tests, with Windows' Python under Wine
+	.ci/wine
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

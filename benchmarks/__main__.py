@@ -3,7 +3,7 @@
 import argparse
 import importlib
 
-DEFAULT = ("chaotic_2opt", "nets", "ede", "reading", "runner", "sweep", "tracing")
+DEFAULT = ("chaotic_2opt", "nets", "ede", "reading", "runner", "sweep", "timed", "tracing")
 ON_REQUEST = ("cluster", "search", "rivals", "sources", "bound")
 """These run only when they are named. Some take long, or need further packages."""
 

@@ -16,8 +16,10 @@ import psutil
 ROOT = Path(__file__).parent.parent
 
 os.environ["PYTHONPATH"] = str(ROOT)  # so that the server finds this checkout
-SERVER = multiprocessing.get_context("forkserver")
-SERVER.set_forkserver_preload(["tests.preloaded"])
+SERVER = None
+if sys.platform != "win32":
+    SERVER = multiprocessing.get_context("forkserver")
+    SERVER.set_forkserver_preload(["tests.preloaded"])
 
 
 def start(folder, *arguments, env=None, **options):
@@ -50,7 +52,7 @@ def chaostsp(folder, *arguments, code=0, **options):
     Without options it runs in a fork of a process that has the libraries imported, which saves
     about a second. With any, such as `env={}`, it starts from nothing.
     """
-    if options:
+    if options or SERVER is None:
         return finish(start(folder, *arguments, **options), code)
     with tempfile.TemporaryDirectory() as scratch:
         streams = [Path(scratch, name) for name in ("out", "err")]

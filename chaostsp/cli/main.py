@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from chaostsp import __version__
 from chaostsp.cli import check, listing, plot, report, running, solve, table, trace, tune
@@ -24,7 +25,29 @@ FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+class _WithPlainFlags:
+    """Keeps the help from showing `<bool>` after each flag, as newer versions of typer do."""
+
+    def get_params(self, context: Any) -> Any:
+        parameters = super().get_params(context)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = " "
+        return parameters
+
+
+class _Program(_WithPlainFlags, TyperGroup):
+    pass
+
+
+class _Command(_WithPlainFlags, TyperCommand):
+    pass
+
+
+app = typer.Typer(
+    cls=_Program, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 
 
 def _show_version(asked: bool) -> None:
@@ -94,7 +117,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "list": listing.listing,
 }
 for _name, _command in _COMMANDS.items():
-    app.command(_name)(_without_tracebacks(_command))
+    app.command(_name, cls=_Command)(_without_tracebacks(_command))
 
 
 class _Notices(logging.Handler):

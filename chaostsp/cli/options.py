@@ -60,7 +60,7 @@ Columns = Annotated[
     str | None,
     typer.Option(
         metavar="ROLE=TITLE,…",
-        help="Say what a CSV file's columns are, as in length=bestF,instance=n,arm=algorithm+ants.",
+        help="Say what a CSV file's columns are, as in length=bestF,arm=alg.",
     ),
 ]
 Only = Annotated[

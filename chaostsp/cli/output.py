@@ -44,6 +44,8 @@ def show(sheets: list[Sheet], style: Format = Format.rich) -> None:
     """Print sheets for the terminal, as Markdown, or as LaTeX to paste into a paper."""
     if style is Format.rich:
         console = _ResultsConsole(file=results_stream())
+        if console.legacy_windows:  # It would show escape codes, since our descriptor is not 1.
+            console = _ResultsConsole(file=results_stream(), color_system=None)
         for sheet in sheets:
             print_sheet(console, sheet)
     else:

@@ -4,6 +4,7 @@ A file may be gzipped. It is read a block at a time, so a large one need not fit
 """
 
 import codecs
+import filecmp
 import gzip
 import io
 import os
@@ -178,18 +179,32 @@ def read_text(path: Path, limit: int) -> str:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path, which replaces the file only if the block ends without an error."""
+    """Yield a temporary path, which replaces the file only if the block ends without an error.
+
+    A file that would not change is left alone, so it may be open in another program.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     if path.exists() and not path.is_file():  # A device or a pipe is written to, not replaced.
         yield path
         return
-    path = path.resolve()
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    target = path.resolve()
+    temporary = target.with_name(f".{target.name}.{os.urandom(8).hex()}.tmp")
     try:
         yield temporary
-        temporary.replace(path)
+        if not _are_equal(temporary, target):
+            try:
+                temporary.replace(target)
+            except PermissionError as error:  # Windows refuses while Excel has the file open.
+                why = f"{describe(error)}. If it is open in another program, close it"
+                raise PermissionError(error.errno, why, str(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _are_equal(first: Path, second: Path) -> bool:
+    with suppress(OSError):
+        return filecmp.cmp(first, second, shallow=False)
+    return False
 
 
 def write_text(path: Path, text: str) -> None:

@@ -18,7 +18,8 @@ from typing import NoReturn
 import psutil
 
 LINUX = sys.platform == "linux"
-_LISTS_CHILDREN = Path(f"/proc/self/task/{os.getpid()}/children").exists()
+LISTS_CHILDREN = Path(f"/proc/self/task/{os.getpid()}/children").exists()
+"""Whether the system lists a process's children. If not, finding them is slow."""
 
 # Options of Linux's prctl(2). A "subreaper" becomes the parent of its orphaned descendants.
 _SET_PARENT_DEATH_SIGNAL = 1
@@ -44,7 +45,7 @@ def descendants(pid: int | None = None) -> list[psutil.Process]:
         return []
     found = []
     with suppress(psutil.Error):
-        if not _LISTS_CHILDREN:
+        if not LISTS_CHILDREN:
             return psutil.Process(pid).children(recursive=True)  # slow: it reads every process
         for thread in _threads_of(pid or os.getpid()):
             for child in _children_of(thread):
@@ -53,16 +54,17 @@ def descendants(pid: int | None = None) -> list[psutil.Process]:
     return found
 
 
-def processor_time_with_children() -> float:
+def processor_time_with_children(known: list[psutil.Process] | None = None) -> float:
     """Return the processor seconds of this process's threads and of all its descendants.
 
-    The system counts the time of a running descendant in hundredths of a second.
+    The system counts the time of a running descendant in hundredths of a second. If the
+    descendants are `known`, they are not listed again, which is slow on systems other than Linux.
     """
     # A parent takes over the time of a child that it has waited for. Parents are read first, so a
     # child that ends meanwhile is missed for a moment, and is never counted twice.
     ended = os.times()
     seconds = time.process_time() + ended.children_user + ended.children_system
-    for process in descendants():
+    for process in descendants() if known is None else known:
         with suppress(psutil.Error):
             seconds += sum(process.cpu_times()[:4])
     return seconds

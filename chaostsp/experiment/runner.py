@@ -13,6 +13,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from chaostsp.analysis.trials import TrialTable
+from chaostsp.core.compiling.jit import NEWEST_TESTED_NUMBA, USES_INTERNALS
 from chaostsp.core.errors import InputError, InputWarning, RunError, suggestion
 from chaostsp.core.files import describe
 from chaostsp.core.limits import MAX_JOBS
@@ -81,7 +82,9 @@ class Runner:
             set_aside_superseded(folder, plan, session.stored.sets, rerun)
             instances = {condition.instance for condition in plan.conditions}
             session.store.add_cities((one.checksum, chart(one)._asdict()) for one in instances)
-            write_manifest(folder, plan, exponents, digests, complete=False)
+            if not session.holds_all_of(plan.conditions):
+                write_manifest(folder, plan, exponents, digests, complete=False)
+            _warn_of_the_fallback(plan.conditions)
             try:
                 ran = session.run_missing(plan.conditions)
                 plan = plan._replace(conditions=session.check_repeats(plan.conditions, ran))
@@ -91,11 +94,12 @@ class Runner:
                 with suppress(OSError, RunError):
                     write_csv_files(read_run(folder))
                 raise
-            write_csv_files(read_run(folder))
             write_manifest(folder, plan, exponents, digests, complete=True)
+            table = open_run(folder)
+            write_csv_files(table)
             _warn_of_unkept_budgets(plan.conditions, session.store)
             _warn_of_budgets_without_a_tour(plan.conditions, session.store)
-            return open_run(folder)
+            return table
 
     @contextmanager
     def session(self, folder: Path) -> Iterator["FolderSession"]:
@@ -127,6 +131,7 @@ class FolderSession:
         self.store = store
         self.stored = StoredSets(folder, store)
         self._runner = runner
+        self._folder = folder
         self._name = folder.name
         self._start_workers = start
         self._announced = False
@@ -142,6 +147,14 @@ class FolderSession:
     ) -> list[Condition]:
         """Return the conditions, each with the key under which its trials are or will be stored."""
         return self.stored.assign_keys(conditions, self._rerun, afresh)
+
+    def holds_all_of(self, conditions: list[Condition]) -> bool:
+        """Return whether the folder describes these very conditions, and has all their trials."""
+        manifest = read_manifest(self._folder) or {"conditions": []}
+        described = [(entry["key"], entry["trials"]) for entry in manifest["conditions"]]
+        if described != [(condition.key, condition.trials) for condition in conditions]:
+            return False
+        return not any(_missing_trials(condition, self.store).size for condition in conditions)
 
     def check_repeats(self, conditions: list[Condition], ran: set[Condition]) -> list[Condition]:
         """Return the conditions, each knowing whether its arm repeats, if that is a user's."""
@@ -208,6 +221,17 @@ def _missing_trials(condition: Condition, store: Store) -> Backlog:
     for number, error in store.read(condition.key, condition.trials, "trial, error"):
         missing[number] = is_failure(error)
     return Backlog(condition, np.flatnonzero(missing))
+
+
+def _warn_of_the_fallback(conditions: list[Condition]) -> None:
+    if not USES_INTERNALS and any(condition.seconds for condition in conditions):
+        version = ".".join(map(str, NEWEST_TESTED_NUMBA))
+        message = (
+            "our methods and maps are compiled by numba's fallback, which slows some far more than "
+            "others, so equal `seconds` buy unequal work. Use `max_evaluations`, or install numba "
+            f"{version} and unset CHAOSTSP_PUBLIC_NUMBA and numba's switches for debugging."
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _warn_of_unkept_budgets(conditions: list[Condition], store: Store) -> None:

@@ -22,9 +22,10 @@ from chaostsp.core.plugins import explain, is_plugin, running
 from chaostsp.core.plugins.loading import seeds_imports
 from chaostsp.core.processes import ending_new_children
 from chaostsp.core.text import format_number
+from chaostsp.experiment.execution.clocks import Stopwatch
 from chaostsp.experiment.execution.record import NO_TOUR_WITHIN_BUDGET, Replay
 from chaostsp.experiment.execution.search import BestOfSearch, Budget, Search, Task, derived_seed
-from chaostsp.experiment.execution.timing import STOPPED_COUNTING, BackgroundSearch, Stopwatch
+from chaostsp.experiment.execution.timing import STOPPED_COUNTING, BackgroundSearch
 from chaostsp.experiment.planning.validation import validate, warn_if_not_chaotic
 from chaostsp.solvers.base.solver import Solver
 from chaostsp.solvers.registry import check_counts_evaluations, check_needs, find_solver

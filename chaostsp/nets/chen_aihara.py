@@ -9,6 +9,11 @@ from numba import njit
 
 import chaostsp
 
+DAMPING = 0.9  # the share of its internal state that a neuron keeps
+ALPHA = 0.015  # the weight of its inputs
+EPSILON = 0.004  # the width of its output function
+I0 = 0.65  # the output at which its self-feedback changes sign
+
 
 class ChenAihara(chaostsp.Net):
     """The same net as the built-in `transient_chaos`, from other random numbers."""
@@ -44,13 +49,13 @@ class ChenAihara(chaostsp.Net):
 
 
 @njit
-def output(y, epsilon=0.004):
+def output(y):
     """Return the output for an internal state, or for an array of them."""
-    return 1 / (1 + np.exp(np.minimum(-y / epsilon, 500.0)))
+    return 1 / (1 + np.exp(np.minimum(-y / EPSILON, 500.0)))
 
 
 @njit
-def update(y, d, z, W2, noise, damping=0.9, alpha=0.015, I0=0.65):
+def update(y, d, z, W2, noise):
     """Update each neuron in turn, so that it sees the new outputs of those before it."""
     n = len(y)
     x = output(y)
@@ -61,5 +66,5 @@ def update(y, d, z, W2, noise, damping=0.9, alpha=0.015, I0=0.65):
             for j in range(n):
                 length += d[i, j] * (x[j, k + 1 - n] + x[j, k - 1])
             inputs = 1 - rivals - W2 * length
-            y[i, k] = damping * y[i, k] + alpha * inputs - z * (x[i, k] - I0) + noise[i, k]
+            y[i, k] = DAMPING * y[i, k] + ALPHA * inputs - z * (x[i, k] - I0) + noise[i, k]
             x[i, k] = output(y[i, k])

@@ -1,7 +1,6 @@
 """Simulations of what differs on Windows, on network disks and in a terminal."""
 
 import errno
-import fcntl
 import shlex
 import sys
 import time
@@ -47,7 +46,7 @@ def test_a_disk_without_flock_is_no_obstacle(tmp_path, monkeypatch):
     def no_flock(*arguments):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
-    monkeypatch.setattr(fcntl, "flock", no_flock)
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", no_flock)
     assert len(run_config(SMALL, out=tmp_path, jobs=1)) == 12
 
 

@@ -9,6 +9,9 @@ import pytest
 
 from tests.program import chaostsp, finish, has_ended, start, stored, trials, wait_until
 
+if os.name != "posix":
+    pytest.skip("these tests send signals to groups of processes", allow_module_level=True)
+
 REPLAYS = 2  # One trial is run again before stored ones are reused, and one after the run.
 # Trials go on for as long as the file `hold` exists, so no test races with the run's end.
 METHOD = """

@@ -27,9 +27,9 @@ from chaostsp.core.errors import InputError, InputWarning, RunError
 from chaostsp.core.processes import usable_cores
 from chaostsp.core.text import counted
 from chaostsp.experiment.execution.batches import Batch, EndedBatch
+from chaostsp.experiment.execution.clocks import HAS_THREAD_CLOCK
 from chaostsp.experiment.execution.pool import Pool
 from chaostsp.experiment.execution.record import Trial
-from chaostsp.experiment.execution.timing import HAS_THREAD_CLOCK
 from chaostsp.experiment.execution.trials import (
     MATRIX_BYTES,
     MatrixCache,

@@ -338,8 +338,9 @@ def _set_up_worker(pipe: Connection) -> None:
     with contextlib.suppress(OSError):
         os.dup2(2, 1)
     sys.stdout = sys.stderr
-    # A method that uses `multiprocessing` gets the system's usual start method, not ours.
-    multiprocessing.set_start_method(None, force=True)
+    # A method's own pool forks on Linux. The default of Python 3.14 would run the user's script
+    # again in each new process, which would then wait for ever for the folder that we have locked.
+    multiprocessing.set_start_method("fork" if processes.LINUX else None, force=True)
 
 
 def _end_with(parent: BaseProcess) -> None:

@@ -15,14 +15,16 @@ module enforces `max_evaluations`, and `timing.py` enforces `seconds`.
 import math
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from chaostsp.core.arrays import Ints
 from chaostsp.core.errors import RunError
 from chaostsp.core.fingerprint import digest
+from chaostsp.experiment.execution.clocks import Stopwatch
 from chaostsp.experiment.execution.record import Replay
-from chaostsp.experiment.execution.timing import HOW_TO_COUNT, Stopwatch
+from chaostsp.experiment.execution.timing import HOW_TO_COUNT
 from chaostsp.solvers.base.parameters import Parameters
 from chaostsp.solvers.base.solver import Attempt, Curve, Limits, Progress, Solver, with_point
 from chaostsp.tsp.instance import Instance, longest_optimal
@@ -215,7 +217,10 @@ class Search:
 
         def report(progress: Progress) -> None:
             if self._best is None or progress.length < self._best.length:
-                self._keep(progress, Replay(seed, progress.steps, fitted, left), started, earlier)
+                replay = Replay(seed, progress.steps, fitted, left)
+                # A built-in method reports once, but a user's may do so a thousand times a second.
+                with nullcontext() if task.solver.built_in else self.watch.not_charging():
+                    self._keep(progress, replay, started, earlier)
 
         attempt.run(report)
 

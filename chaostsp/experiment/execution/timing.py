@@ -1,6 +1,6 @@
 """Time a search, and stop it when its budget of seconds is used up.
 
-1. The `Stopwatch` measures the search, and pauses while numba compiles.
+1. The `Stopwatch` of `clocks.py` measures the search.
 2. The deadline: a `BackgroundSearch` runs in a thread of its own while the caller watches the
    stopwatch. When the time is up, a built-in method stops at its next step. A user's method may
    never yield again, so an exception is raised inside it and the programs that it runs are killed.
@@ -14,36 +14,34 @@ has only `max_evaluations` for a budget, and never counts them.
 
 import contextvars
 import ctypes
-import os
 import signal
-import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
-from chaostsp.core.compiling.jit import watching_the_compiler
-from chaostsp.core.processes import end_descendants, processor_time_with_children, usable_cores
+from chaostsp.core.processes import end_descendants, usable_cores
+from chaostsp.experiment.execution.clocks import (
+    HAS_KILL_TIMER,
+    Clock,
+    ProcessClock,
+    seconds_until_killed,
+    thread_clock,
+)
 from chaostsp.experiment.execution.record import ELAPSED, PROCESSOR
 
 if TYPE_CHECKING:
     from chaostsp.experiment.execution.search import Search
 
-Clock = Callable[[], float]
-
-HAS_THREAD_CLOCK = hasattr(time, "pthread_getcpuclockid")  # not on Windows and macOS
-_HAS_KILL_TIMER = hasattr(signal, "setitimer")  # not on Windows
-_GRACE_SHARE = 0.06
-_GRACE_SECONDS = 0.012
 _LONGEST_WAIT = 0.05
 """The stopwatch is checked at least this often, since Ctrl-C cannot end a wait on Windows."""
 _SHORT_WAIT = 0.005
+_SHORTEST_WAIT = 0.0005
 _IDLE_SHARE = 0.03
 """A method is waiting, not computing, while it uses less than this share of one core."""
 _LEAST_IDLE_SECONDS = 1.0
 _INTERRUPTIONS = 40
-_QUICK_SWITCH_SECONDS = 1e-4
 
 FIRST_COUNT_SECONDS = 10.0
 """Under `max_evaluations` alone, a user's method must count something within this time."""
@@ -98,7 +96,7 @@ def run_within(search: "Search", seconds: float) -> Timing:
     therefore run in a pool's worker, where nothing else does.
     """
     if search.task.solver.built_in:
-        background = BackgroundSearch(search, _thread_clock)
+        background = BackgroundSearch(search, thread_clock)
         background.wait(seconds)
         background.finish()
         return Timing(search.watch.read(), PROCESSOR)
@@ -109,7 +107,7 @@ def run_within(search: "Search", seconds: float) -> Timing:
         nonlocal killed_programs
         killed_programs |= end_descendants()
 
-    clock = _whole_process_clock()
+    clock = ProcessClock()
     search.watch.kill_process_after(seconds)
     started = time.perf_counter()
     background = BackgroundSearch(search, lambda: clock)
@@ -126,7 +124,7 @@ def run_within(search: "Search", seconds: float) -> Timing:
 
 def run_while_it_counts(search: "Search") -> Timing:
     """Run a user's method for as long as it counts evaluations. This too needs a pool's worker."""
-    clock = _whole_process_clock()
+    clock = ProcessClock()
     search.watch.kill_process_after(FIRST_COUNT_SECONDS)
     background = BackgroundSearch(search, lambda: clock)
     stalled = background.wait_while_it_counts(search.watch.kill_process_after)
@@ -136,86 +134,12 @@ def run_while_it_counts(search: "Search") -> Timing:
 
 def timing_if_killed(seconds: float) -> Timing:
     """Return the timing to record if the system kills a search that has this budget."""
-    return Timing((1 + _GRACE_SHARE) * seconds + _GRACE_SECONDS, PROCESSOR)
+    return Timing(seconds_until_killed(seconds), PROCESSOR)
 
 
 def ended_by_last_resort(exit_code: int | None) -> bool:
     """Return whether a worker with this exit code was killed for overrunning its budget."""
-    return _HAS_KILL_TIMER and exit_code == -signal.SIGPROF
-
-
-class Stopwatch:
-    """Measures the time of one search without numba's compilation. Any thread may read it."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._clock: Clock = time.perf_counter
-        self._owner: tuple[int, int] | None = None
-        self._compiling = 0
-        self._counted = 0.0
-        self._since: float | None = None
-        self._budget: float | None = None
-
-    @contextmanager
-    def running(self, clock: Clock) -> Iterator[None]:
-        """Count the time of the block by this clock, except while the calling thread compiles."""
-        self._clock = clock
-        self._owner = _current_thread()
-        self._resume()
-        try:
-            with watching_the_compiler(self._on_compiler_start, self._on_compiler_end):
-                yield
-        finally:
-            self._pause()
-
-    def kill_process_after(self, budget: float) -> None:
-        """Turn on the last resort: the system kills this process soon after `budget` seconds."""
-        self._budget = budget if _HAS_KILL_TIMER else None
-
-    @property
-    def paused(self) -> bool:
-        return self._since is None
-
-    def read(self) -> float:
-        """Return the seconds counted so far."""
-        with self._lock:
-            if self._since is None:
-                return self._counted
-            seconds = self._counted + self._clock() - self._since
-            # The system's timer does not see child processes, so it is reset at every call.
-            if self._budget is not None and seconds < self._budget:
-                self._set_kill_timer(seconds)
-            return seconds
-
-    def _on_compiler_start(self) -> None:
-        if _current_thread() == self._owner:
-            self._compiling += 1  # one compilation can start another
-            if self._compiling == 1:
-                self._pause()
-
-    def _on_compiler_end(self) -> None:
-        if _current_thread() == self._owner:
-            self._compiling -= 1
-            if self._compiling == 0:
-                self._resume()
-
-    def _pause(self) -> None:
-        with self._lock:
-            if self._budget is not None:
-                signal.setitimer(signal.ITIMER_PROF, 0)
-            if self._since is not None:
-                self._counted += self._clock() - self._since
-            self._since = None
-
-    def _resume(self) -> None:
-        with self._lock:
-            self._since = self._clock()
-            self._set_kill_timer(self._counted)
-
-    def _set_kill_timer(self, used: float) -> None:
-        if self._budget is not None:
-            left = timing_if_killed(self._budget).seconds - used
-            signal.setitimer(signal.ITIMER_PROF, max(left, _GRACE_SECONDS))
+    return HAS_KILL_TIMER and exit_code == -signal.SIGPROF
 
 
 class _TimeIsUp(BaseException):
@@ -254,12 +178,10 @@ class BackgroundSearch:
                 pass
             return False
         watch = self.search.watch
-        cores = 1 if self._built_in else usable_cores()  # its threads may use them all at once
         idle = 0.0
         used = watch.read()
         while used < seconds:
-            left = seconds - used
-            pause = min(max(left / cores, min(left, _SHORT_WAIT), 0.0005), _LONGEST_WAIT)
+            pause = self._pause_before_the_next_look(seconds - used)
             if self._ended.wait(pause):
                 break
             before, used = used, watch.read()
@@ -268,6 +190,12 @@ class BackgroundSearch:
             if idle >= max(seconds, _LEAST_IDLE_SECONDS):
                 return True
         return False
+
+    def _pause_before_the_next_look(self, left: float) -> float:
+        """Return a wait in which the search cannot use up much more than the time that is left."""
+        cores = 1 if self._built_in else usable_cores()  # Its threads may use them all at once.
+        safe = left / cores if left > cores * _SHORT_WAIT else min(left, _SHORT_WAIT)
+        return min(max(safe, _SHORTEST_WAIT), _LONGEST_WAIT)
 
     def wait_while_it_counts(self, on_deadline: Callable[[float], None] = lambda _: None) -> bool:
         """Wait until the search ends, or return True if it goes too long without an evaluation.
@@ -350,35 +278,3 @@ class BackgroundSearch:
                     self._interrupt_search_thread()
                     time.sleep(0)
         self._ended.set()
-
-
-def _thread_clock() -> Clock:
-    """Return a clock of the calling thread's processor time, which other threads can read too."""
-    if not HAS_THREAD_CLOCK:
-        return time.process_time
-    clock = time.pthread_getcpuclockid(threading.get_ident())
-    return lambda: time.clock_gettime(clock)
-
-
-def _whole_process_clock() -> Clock:
-    """Return a clock of the processor time used by child processes and by all other threads."""
-    watcher = _thread_clock() if HAS_THREAD_CLOCK else lambda: 0.0
-    usual_switch_seconds = sys.getswitchinterval()
-    latest = 0.0
-
-    def read() -> float:
-        nonlocal latest
-        # After each system call, the reader would wait 5 ms for a busy method to give up the GIL.
-        sys.setswitchinterval(_QUICK_SWITCH_SECONDS)
-        try:
-            latest = max(latest, processor_time_with_children() - watcher())
-        finally:
-            sys.setswitchinterval(usual_switch_seconds)
-        return latest
-
-    return read
-
-
-def _current_thread() -> tuple[int, int]:
-    """Return the process's id and the thread's, since a forked child keeps the latter."""
-    return os.getpid(), threading.get_ident()

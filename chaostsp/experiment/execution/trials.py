@@ -15,11 +15,11 @@ from chaostsp.core.errors import InputError, RunError
 from chaostsp.core.fingerprint import digest, fingerprint
 from chaostsp.core.plugins import explain, using
 from chaostsp.core.rng import new_rng, permutation
+from chaostsp.experiment.execution.clocks import HAS_KILL_TIMER, Stopwatch
 from chaostsp.experiment.execution.record import NO_TOUR_WITHIN_BUDGET, PROCESSOR, Replay, Trial
 from chaostsp.experiment.execution.search import BestOfSearch, Budget, Search, Task
 from chaostsp.experiment.execution.timing import (
     STOPPED_COUNTING,
-    Stopwatch,
     Timing,
     run_to_its_end,
     run_while_it_counts,
@@ -158,7 +158,7 @@ class TrialRunner:
             seconds = max(_REPLAY_BUDGETS * self._condition.seconds, _LEAST_REPLAY_SECONDS)
 
         def send_ahead(found: BestOfSearch | None) -> None:
-            if seconds is not None and not self._solver.built_in:
+            if seconds is not None and not self._solver.built_in and HAS_KILL_TIMER:
                 self._send_ahead(self._trial(blank, task, found, timing_if_killed(seconds)))
 
         if not self._solver.built_in:

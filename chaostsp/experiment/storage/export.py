@@ -1,6 +1,7 @@
 """Write a run folder's `trials.csv` and `summary.csv`. `docs/results.md` explains the columns."""
 
 import math
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ from chaostsp.analysis.groups import Group
 from chaostsp.analysis.statistics import gap
 from chaostsp.analysis.summary import summaries
 from chaostsp.analysis.trials import TrialTable
-from chaostsp.core.files import replacing
+from chaostsp.core.errors import InputWarning
+from chaostsp.core.files import describe, replacing
 from chaostsp.core.text import exact, shell_command, write_rows
 from chaostsp.experiment.execution.record import Replay
 from chaostsp.experiment.storage.store import open_store
@@ -106,5 +108,12 @@ def _names(group: Group, swept: Iterable[str]) -> tuple[Any, ...]:
 
 
 def _write(path: Path, rows: Iterable[tuple[Any, ...]]) -> None:
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-        write_rows(file, rows)
+    try:
+        with (
+            replacing(path) as temporary,
+            temporary.open("w", encoding="utf-8", newline="") as file,
+        ):
+            write_rows(file, rows)
+    except PermissionError as error:  # The store has the trials, so nothing is lost.
+        message = f"{path} is out of date: {describe(error)}, and run the config again."
+        warnings.warn(message, InputWarning, stacklevel=1)

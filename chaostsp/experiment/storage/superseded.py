@@ -1,6 +1,7 @@
 """Set a run's earlier results aside when a plan no longer uses their trials, and say why."""
 
 import itertools
+import shutil
 import warnings
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -42,7 +43,10 @@ def set_aside_superseded(
     place.mkdir(parents=True)
     for name in (TRIALS, SUMMARY, MANIFEST):
         if (folder / name).exists():
-            (folder / name).rename(place / name)
+            try:
+                (folder / name).rename(place / name)
+            except PermissionError:  # It is open in another program, and is replaced later.
+                shutil.copyfile(folder / name, place / name)
     warnings.warn(f"the earlier results are now in {place}", InputWarning, stacklevel=1)
 
 

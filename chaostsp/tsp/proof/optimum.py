@@ -28,6 +28,7 @@ import numpy as np
 from chaostsp.core.arrays import Ints
 from chaostsp.core.compiling.kernel_cache import cache_root
 from chaostsp.core.errors import InputError, InputWarning, RunError
+from chaostsp.core.files import write_text
 from chaostsp.core.fingerprint import digest
 from chaostsp.core.text import listed
 from chaostsp.tsp.catalogue import content_digest
@@ -243,14 +244,7 @@ def _recall(instance: Instance, suffix: str) -> str | None:
 
 def _remember(instance: Instance, suffix: str, text: str) -> None:
     with suppress(OSError, RuntimeError):
-        path = _path(instance, suffix)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        temporary = path.with_suffix(f".{os.urandom(8).hex()}.tmp")  # machines may share the folder
-        try:
-            temporary.write_text(f"{_checksum(instance, text)}\n{text}", encoding="ascii")
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
+        write_text(_path(instance, suffix), f"{_checksum(instance, text)}\n{text}")
 
 
 def _path(instance: Instance, suffix: str) -> Path:

@@ -1,0 +1,63 @@
+"""Measure how much of its own work a user's method gets done under `seconds`."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import chaostsp
+from benchmarks.timing import BenchmarkRow
+
+SECONDS = 2.0
+_WORK_FOR_A_TOUR = {"10": 2_000_000, "1,000": 20_000}
+"""Additions between two tours, for about that many tours a second."""
+
+
+def improver(instance, seed, work: int, log: str):
+    """Yield a shorter tour after each piece of work, and note how many pieces were done."""
+    tours = np.load(Path(log).with_name("tours.npy"))
+    done = 0
+    try:
+        for tour in tours:
+            total = 0
+            for k in range(work):
+                total += k
+            done += 1
+            yield tour
+    finally:
+        with Path(log).open("a") as file:
+            print(done, file=file)
+
+
+def measure() -> Iterator[BenchmarkRow]:
+    """Yield a row for a method that seldom finds a tour, and for one that does so all the time."""
+    instance = chaostsp.load_instance("kroA100")
+    rng = np.random.default_rng(1)
+    by_length = {instance.length(t): t for t in (rng.permutation(100) for _ in range(30_000))}
+    for rate, work in _WORK_FOR_A_TOUR.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            np.save(Path(scratch, "tours.npy"), [by_length[k] for k in sorted(by_length)[::-1]])
+            alone, in_a_run = Path(scratch, "alone"), Path(scratch, "run")
+            for seed in range(3):
+                until = time.process_time() + SECONDS
+                tours = improver(instance, seed, work, str(alone))
+                while time.process_time() < until:
+                    for _ in range(1 if work > 10**6 else 20):
+                        next(tours)
+                tours.close()
+            config = {"instance": "kroA100", "algorithm": improver, "seconds": SECONDS, "trials": 3}
+            params = {"work": work, "log": str(in_a_run)}
+            chaostsp.run_config(config | {"params": params}, out=scratch, jobs=1)
+            own, given = (
+                statistics.median(map(int, log.read_text().split()[:3]))
+                for log in (alone, in_a_run)
+            )
+        yield BenchmarkRow(
+            f"a timed method's work, at about {rate} tours a second",
+            measured=f"{given / own:.0%}",
+            target="at least 90%",
+            detail=f"{given:,} tours against {own:,} by itself",
+        )
