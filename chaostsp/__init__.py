@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from chaostsp.tsp.instance import Instance
     from chaostsp.tsp.loading import load_instance
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "InputError",
     "Instance",

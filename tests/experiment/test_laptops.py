@@ -90,7 +90,7 @@ def test_the_pool_survives_a_crash_and_leaves_no_worker(tmp_path, monkeypatch, s
     monkeypatch.setattr(pool, "START_METHOD", start_method)
     arms = {"sound": {"algorithm": "two_opt"}, "crashes": {"algorithm": crashes, "trials": 1}}
     before = {process.pid for process in processes.descendants()}
-    with pytest.warns(InputWarning):
+    with pytest.warns(UserWarning, match="failed"):
         found = chaostsp.run_config(SMALL | {"arms": arms}, out=tmp_path, jobs=1)
     assert found.groupby("label").valid.sum().to_dict() == {"sound": 4, "crashes": 0}
     left = [p for p in processes.descendants() if p.pid not in before]

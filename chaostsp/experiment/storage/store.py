@@ -96,14 +96,16 @@ class Store:
 
     def add_origins(self, rows: Iterable[tuple[str, str, str]]) -> None:
         """Store each key with its code's digest and its origin as JSON."""
+        new = "SELECT ?1, ?2, ?3 EXCEPT SELECT * FROM origins WHERE key = ?1"
         with self._connection:
-            self._connection.executemany("INSERT OR REPLACE INTO origins VALUES (?, ?, ?)", rows)
+            self._connection.executemany(f"INSERT OR REPLACE INTO origins {new}", rows)
 
     def add_cities(self, by_checksum: Iterable[tuple[str, dict[str, Any]]]) -> None:
         """Store what is needed to draw each instance, so that plots do not depend on its file."""
         rows = ((checksum, json.dumps(cities)) for checksum, cities in by_checksum)
+        new = "SELECT ?1, ?2 EXCEPT SELECT * FROM cities WHERE checksum = ?1"
         with self._connection:
-            self._connection.executemany("INSERT OR REPLACE INTO cities VALUES (?, ?)", rows)
+            self._connection.executemany(f"INSERT OR REPLACE INTO cities {new}", rows)
 
     def cities(self, checksum: str) -> dict[str, Any]:
         """Return what `add_cities` stored for the instance with this checksum."""
