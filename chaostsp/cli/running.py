@@ -9,10 +9,11 @@ import typer
 
 from chaostsp.analysis.importing.options import Options, UnclearTable
 from chaostsp.cli.options import RESULTS, Jobs, Out, Scheduler, SetOptions, TrialCount
-from chaostsp.cli.output import print_message, progress, show
+from chaostsp.cli.output import print_message, print_result, progress, show
 from chaostsp.core.errors import InputError, RunError, suggestion
 from chaostsp.core.text import counted, shell_command
 from chaostsp.experiment.storage.manifest import MANIFEST, is_config_file, results_file, stored_run
+from chaostsp.papers.tables import PAPER_TABLES
 
 if TYPE_CHECKING:
     from chaostsp.analysis.trials import TrialTable
@@ -73,6 +74,8 @@ def run(
         labels = {condition.label for condition in plan.conditions}
         runs.append(session.run(plan, labels.intersection(rerun or [])))
         show([run_sheet(runs[-1])])
+    if shown := [t.id for t in PAPER_TABLES if set(t.configs) & set(configs)]:
+        print_result(f"To set these beside the paper's values: chaostsp table {' '.join(shown)}")
     raise_failures(runs)
 
 

@@ -30,6 +30,7 @@ from chaostsp.core.errors import InputError
 from chaostsp.experiment.storage.manifest import results_file, stored_run
 from chaostsp.papers import reproduction
 from chaostsp.papers.claims import Table
+from chaostsp.papers.glance import glance_sheets
 from chaostsp.papers.sheets import summary_sheets, table_sheet
 from chaostsp.papers.tables import PAPER_TABLES, TABLES, find_tables
 from chaostsp.reporting.formats.latex import to_latex
@@ -74,6 +75,9 @@ def table(
     join: Join = False,
     metric: MetricName = None,
     published: Published = False,
+    details: Annotated[
+        bool, typer.Option("--details", help="Add the ranges, trials and notes of a paper's table.")
+    ] = False,
     style: OutputFormat = Format.rich,
     trials: TrialCount = None,
     out: Out = RESULTS,
@@ -97,7 +101,8 @@ def table(
                 "--columns, --only, --join and --metric are for results: name a run or a CSV file"
             )
         tables = find_tables(ids) if ids else PAPER_TABLES
-        _show_papers(tables, gather_cells(tables, published, trials, session), style, not ids)
+        cells_of_each = gather_cells(tables, published, trials, session)
+        _show_papers(tables, cells_of_each, style, details, with_scoreboard=not ids)
         return
     if published:
         raise InputError(f"--published is for the papers' tables, and {runs[0]} is not one of them")
@@ -160,15 +165,20 @@ def compare(
 
 
 def _show_papers(
-    tables: list[Table], cells: list[list[Cell]], style: Format, with_scoreboard: bool
+    tables: list[Table],
+    cells: list[list[Cell]],
+    style: Format,
+    details: bool,
+    with_scoreboard: bool,
 ) -> None:
     if style is Format.csv:
         print_result(cells_to_csv(cell for own in cells for cell in own), end="")
         return
     results = list(zip(tables, cells, strict=True))
-    sheets = [table_sheet(*result) for result in results]
+    sheets = [table_sheet(*result) for result in results] if details else glance_sheets(results)
     if with_scoreboard:
-        sheets += summary_sheets(results)
+        board, *further = summary_sheets(results)
+        sheets += [*further, board] if details else [board]
     if style is Format.latex:
         print_result(to_latex(sheets), end="")
     else:

@@ -61,13 +61,13 @@ def table_sheet(table: Table, cells: Sequence[Cell]) -> Sheet:
     notes = (
         *_optimum_notes(cells),
         *table.notes,
-        *_distinct(f"{cell.printed} is impossible: {cell.note}." for cell in cells if cell.note),
+        *distinct(f"{cell.printed} is impossible: {cell.note}." for cell in cells if cell.note),
         *_legend(table, cells),
         *_statement_notes(table, cells),
     )
     sheet = Sheet(f"{table.id}: {table.paper}, {table.title}", [], [], notes, lead=_lead(cells))
     lines = _lines(table, cells)
-    columns = _distinct(cell.column for cell in cells)
+    columns = distinct(cell.column for cell in cells)
     headings = [table.names.get(column, column) for column in columns]
     if len(lines) > 2:
         rows = []
@@ -114,7 +114,7 @@ def _printed_text(claim: Claim) -> str:
     if claim.impossible:
         return f"{claim.printed}\nimpossible"
     if claim.printed_best is not None:
-        return f"{claim.printed}, gap {_percent_above(float(claim.printed), claim.printed_best)}%"
+        return f"{claim.printed}, gap {percent_above(float(claim.printed), claim.printed_best)}%"
     return claim.printed
 
 
@@ -142,7 +142,7 @@ def _value_text(cell: Cell) -> str:
     if cell.measured is None:
         return "no tour"
     if cell.verdict == "stand-in" and cell.optimum:
-        gap = f"gap {_percent_above(cell.measured, cell.optimum)}%"
+        gap = f"gap {percent_above(cell.measured, cell.optimum)}%"
         if cell.high is None:
             return gap
         return f"{gap} ±{100 * (cell.high - cell.measured) / cell.optimum:.2f}"
@@ -154,7 +154,8 @@ def _value_text(cell: Cell) -> str:
     return f"{value} ±{number_text(cell, cell.high - cell.measured)}"
 
 
-def _percent_above(length: float, reference: float) -> str:
+def percent_above(length: float, reference: float) -> str:
+    """Return a gap in per cent, with two decimals."""
     from chaostsp.analysis.gaps import gap_percent  # It imports NumPy, which would slow --help.
 
     return f"{gap_percent(length, reference):.2f}"
@@ -167,9 +168,8 @@ def _optimum_notes(cells: Sequence[Cell]) -> list[str]:
         for cell in cells
         if cell.optimum and cell.measure in LENGTHS and cell.verdict != "stand-in"
     }
-    distinct = _distinct(optima.values())
-    if len(distinct) <= 1:
-        return [f"The optimum is {optimum}." for optimum in distinct]
+    if len(lengths := distinct(optima.values())) <= 1:
+        return [f"The optimum is {optimum}." for optimum in lengths]
     return [f"The optima are {in_prose([f'{length} on {row}' for row, length in optima.items()])}."]
 
 
@@ -179,7 +179,7 @@ def _legend(table: Table, cells: Sequence[Cell]) -> list[str]:
     if any(map(range_text, cells)):
         sizes = [claim.paper_trials for claim in table.claims if claim.paper_trials]
         stated_first = sorted(sizes, key=lambda size: size.inferred)
-        notes.append(" ".join(_distinct(size.note for size in stated_first)))
+        notes.append(" ".join(distinct(size.note for size in stated_first)))
     if any(cell.range_low is None and cell.low is not None for cell in cells):
         notes.append("A number after ±, or a range in brackets, is our 95% confidence interval.")
     notes += verdict_notes([cell for cell in cells if cell.trials])
@@ -289,5 +289,6 @@ def statements_sheet(results: MeasuredTables) -> Sheet:
     return Sheet("The papers' claims in words", header, rows, (STATEMENT_RULE,), 2, lead=lead)
 
 
-def _distinct(items: Iterable[str]) -> list[str]:
+def distinct(items: Iterable[str]) -> list[str]:
+    """Return the items in their order, without repeats."""
     return list(dict.fromkeys(items))
