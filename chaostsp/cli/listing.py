@@ -71,7 +71,7 @@ def _overview() -> str:
         "figures": (len(FIGURES), "figures for `chaostsp plot`"),
         "algorithms": (len(ALGORITHMS), "methods, with all their parameters"),
     }
-    lines += ["", f"Nets to copy (`chaostsp list NAME > net.py`): {', '.join(NETS)}"]
+    lines += [f"Nets to copy (`chaostsp list NAME > net.py`): {', '.join(NETS)}"]
     lines += ["", "More (`chaostsp list TOPIC`)"]
     lines += [f"  {topic:<20} {count} {what}" for topic, (count, what) in topics.items()]
     return "\n".join(lines)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from chaostsp.chaos.exponent import chaotic_steps, running_exponent
+from chaostsp.chaos.growth import chaotic_steps, running_exponent
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.experiment.execution.record import Replay
 from chaostsp.experiment.execution.search import BestOfSearch, Task

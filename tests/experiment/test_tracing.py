@@ -11,7 +11,7 @@ from PIL import Image
 
 import chaostsp
 from chaostsp.api import requested
-from chaostsp.chaos.exponent import chaotic_steps
+from chaostsp.chaos.growth import chaotic_steps
 from chaostsp.experiment.tracing import trace_of
 from chaostsp.nets.chen_aihara import ChenAihara
 from chaostsp.reporting.trace_text import trace_sentence

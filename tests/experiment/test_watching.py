@@ -180,8 +180,8 @@ UNUSED_MAP = (
         (
             lambda instance, seed: None,
             {},
-            "No trial of the arm mine gave a tour. End the method with `return tour`, or `yield` "
-            "each new best tour.",
+            "No trial of the arm mine gave a tour. End a function with `return tour`, or `yield` "
+            "each new best tour. For a net, `chaostsp trace` shows where it ends.",
         ),
     ],
 )

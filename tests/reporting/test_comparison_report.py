@@ -46,7 +46,8 @@ def sweep_with_ladder(values=(3.8, 3.9), instances=8, **params):
         for source in (f"logistic(r={r})" for r in values):
             sources = {"mine": source} | {ladder[rung]: f"{rung}({source})" for rung in RUNGS[1:]}
             for label, text in sources.items():
-                own = {"ladder": ladder, "lyapunov": 0.4} if label == "mine" else {}
+                chaotic = {"ladder": ladder, "control": ladder["uniform"], "lyapunov": 0.4}
+                own = chaotic if label == "mine" else {}
                 lengths = rng.normal(102, 0.1, 3)
                 point = {"source": text}
                 groups.append(

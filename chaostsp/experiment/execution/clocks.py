@@ -58,9 +58,12 @@ class Stopwatch:
             self._pause()
 
     @contextmanager
-    def not_charging(self) -> Iterator[None]:
-        """Give the search back the processor time that the calling thread spends in the block."""
-        before = time.thread_time()
+    def not_charging(self, since: float | None = None) -> Iterator[None]:
+        """Give the search back the processor time that the calling thread spends in the block.
+
+        `since` is that thread's time at the start, if the work began before the block.
+        """
+        before = time.thread_time() if since is None else since
         try:
             yield
         finally:

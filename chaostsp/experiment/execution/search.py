@@ -219,7 +219,8 @@ class Search:
             if self._best is None or progress.length < self._best.length:
                 replay = Replay(seed, progress.steps, fitted, left)
                 # A built-in method reports once, but a user's may do so a thousand times a second.
-                with nullcontext() if task.solver.built_in else self.watch.not_charging():
+                free = self.watch.not_charging(progress.handed_over)
+                with nullcontext() if task.solver.built_in else free:
                     self._keep(progress, replay, started, earlier)
 
         attempt.run(report)

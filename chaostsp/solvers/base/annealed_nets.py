@@ -17,15 +17,8 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from chaostsp.chaos.exponent import (
-    SEPARATION,
-    MeasuredExponent,
-    first_direction,
-    is_a_jump,
-    mean_growth,
-    stirring,
-    vector_length,
-)
+from chaostsp.chaos.exponent import MeasuredExponent, mean_growth
+from chaostsp.chaos.growth import SEPARATION, first_direction, is_a_jump, stirring, vector_length
 from chaostsp.core.arrays import Floats
 from chaostsp.core.portable import log
 from chaostsp.solvers.base.following import Follower

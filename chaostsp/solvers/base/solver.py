@@ -104,6 +104,8 @@ class Progress(NamedTuple):
     by_step: Curve = ()
     by_evaluation: Curve = ()
     """This and `by_step` are empty if the attempt reports each tour as soon as it finds it."""
+    handed_over: float | None = None
+    """The thread's processor time when a user's method gave the tour, before we checked it."""
 
 
 class Attempt(ABC):

@@ -10,6 +10,7 @@ import math
 import operator
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,7 +20,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from chaostsp.chaos.exponent import MeasuredExponent, strongest_stage
+from chaostsp.chaos.exponent import MeasuredExponent
+from chaostsp.chaos.growth import strongest_stage
 from chaostsp.core.arrays import Ints
 from chaostsp.core.errors import RunError
 from chaostsp.core.limits import MAX_CITIES
@@ -209,6 +211,7 @@ class _FunctionAttempt(Attempt):
         for given in _results(result):
             if self._refusals and self._by_iteration:  # It was found after the budget had run out.
                 return
+            handed_over = time.thread_time()
             try:
                 tour = as_tour(given, self._instance, view.has_shown_numbers)
             except NoTourError as fault:
@@ -217,7 +220,7 @@ class _FunctionAttempt(Attempt):
             with self._lock:
                 self._steps += 1
                 if tour is not None:
-                    self._consider(tour, self._instance.length(tour))
+                    self._consider(tour, self._instance.length(tour), handed_over)
                 elif not self._by_iteration:
                     self._report(Progress(None, math.inf, self._tours_given, self._steps))
                 self._tours_given += 1
@@ -229,14 +232,16 @@ class _FunctionAttempt(Attempt):
     def _must_end(self) -> bool:
         return self._stopped or self._steps >= self._max_steps
 
-    def _consider(self, tour: Ints, length: float) -> None:
+    def _consider(self, tour: Ints, length: float, handed_over: float | None = None) -> None:
         if self._by_iteration and length >= self._best:
             return
         iteration = self._tours_given
         self._best = length
         self._by_iteration = with_point(self._by_iteration, iteration, length)
         history = self._by_iteration if iteration else ()  # A single tour has no history.
-        self._report(Progress(tour, length, iteration, self._steps, history))
+        self._report(
+            Progress(tour, length, iteration, self._steps, history, handed_over=handed_over)
+        )
 
     # The method's instance calls the next three functions.
 

@@ -10,9 +10,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from chaostsp.chaos.controls import LADDERS
-from chaostsp.chaos.exponent import SEPARATION, is_a_jump, stirring, vector_length
+from chaostsp.chaos.growth import SEPARATION, is_a_jump, stirring, vector_length
 from chaostsp.core.arrays import Floats, Ints
 from chaostsp.core.errors import InputError, RunError
+from chaostsp.core.portable import log
 from chaostsp.solvers.base.following import Follower
 from chaostsp.solvers.user_method.conventions import NoTourError, as_tour, length_of, place_of
 from chaostsp.solvers.user_method.isolation import (
@@ -210,7 +211,7 @@ class NetFollower(Follower):
         self._is_apart = growth > 0 and not is_a_jump(growth)
         if growth == 0:
             return -math.inf
-        return float(np.log(growth)) if self._is_apart else math.nan
+        return log(growth) if self._is_apart else math.nan
 
     def _distance(self) -> float:
         return vector_length(self._copy.state() - self._own.state())
