@@ -11,9 +11,9 @@ import numpy as np
 import chaostsp
 from benchmarks.timing import BenchmarkRow
 
-SECONDS = 1.5
-_ROUNDS = 5
-_WORK_FOR_A_TOUR = {"10": 2_000_000, "1,000": 20_000}
+SECONDS = 1.0
+_TRIALS = 5
+_WORK_FOR_A_TOUR = {"50": 400_000, "1,000": 20_000}
 """Additions between two tours, for about that many tours a second."""
 
 
@@ -42,23 +42,26 @@ def measure() -> Iterator[BenchmarkRow]:
         with tempfile.TemporaryDirectory() as scratch:
             np.save(Path(scratch, "tours.npy"), [by_length[k] for k in sorted(by_length)[::-1]])
             alone, in_a_run = Path(scratch, "alone"), Path(scratch, "run")
-            params = {"work": work, "log": str(in_a_run)}
-            config = {"instance": "kroA100", "algorithm": improver, "seconds": SECONDS, "trials": 1}
-            shares = []
-            for seed in range(_ROUNDS):  # They take turns, since the machine's speed drifts.
-                until = time.process_time() + SECONDS
-                tours = improver(instance, seed, work, str(alone))
-                while time.process_time() < until:
-                    for _ in range(1 if work > 10**6 else 10):
-                        next(tours)
-                tours.close()
-                in_a_run.write_text("")
-                chaostsp.run_config(config | {"params": params}, out=f"{scratch}/{seed}", jobs=1)
-                given = int(in_a_run.read_text().split()[0])  # A second line is from the replay.
-                shares.append(given / int(alone.read_text().split()[-1]))
+            config = {"instance": "kroA100", "algorithm": improver, "seconds": SECONDS}
+            config |= {"trials": _TRIALS, "params": {"work": work, "log": str(in_a_run)}}
+            _by_itself(instance, work, alone)
+            chaostsp.run_config(config, out=scratch, jobs=1)
+            _by_itself(instance, work, alone)  # The machine's speed drifts.
+            given = statistics.median(map(int, in_a_run.read_text().split()[:_TRIALS]))
+            own = statistics.median(map(int, alone.read_text().split()))
         yield BenchmarkRow(
             f"a timed method's work, at about {rate} tours a second",
-            measured=f"{statistics.median(shares):.0%}",
+            measured=f"{given / own:.0%}",
             target="at least 90%",
-            detail=f"the median of {_ROUNDS} trials, from {min(shares):.0%} to {max(shares):.0%}",
+            detail=f"{given:,.0f} tours against {own:,.0f} by itself",
         )
+
+
+def _by_itself(instance: chaostsp.Instance, work: int, log: Path) -> None:
+    for seed in range(2):
+        until = time.process_time() + SECONDS
+        tours = improver(instance, seed, work, str(log))
+        while time.process_time() < until:
+            for _ in range(1 if work > 10**5 else 10):
+                next(tours)
+        tours.close()

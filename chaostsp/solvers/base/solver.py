@@ -227,7 +227,11 @@ class _KernelAttempt(Attempt):
         if tour is not None:
             check_tour(tour, self._instance.size)
             length = self._instance.length(tour)
-        curves = (_curve(rows(monitor)) for rows in (trace, trace_by_step, trace_by_evaluation))
+        curves = (
+            _curve(trace(monitor)),
+            _curve(trace_by_step(monitor)),
+            _curve(trace_by_evaluation(monitor)),
+        )
         report(Progress(tour, length, int(iterations), steps_taken(monitor), *curves))
 
     def stop(self) -> None:
