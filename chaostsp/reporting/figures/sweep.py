@@ -128,7 +128,7 @@ def _heat_map(
         place = rows.index(point.values[up]), columns.index(point.values[across])
         cells[place] = getattr(point, measure)
     finite = cells[np.isfinite(cells)]
-    limit = float(np.abs(finite).max(initial=1e-9))
+    limit = float(np.abs(finite).max(initial=0.2))
     colours: dict[str, Any] = {
         # A few very bad points would otherwise leave all the good ones in one colour.
         "gap": {"cmap": "viridis_r", "norm": "asinh" if len(finite) else None},
