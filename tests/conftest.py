@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 gc.set_threshold(200_000)
 # The tests' own processes fill the cores, and idle BLAS threads would spin beside them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "Agg"  # No test opens a window.
 
 # A shell starts a background job with Ctrl-C ignored, and the programs under test would inherit it.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -43,7 +43,9 @@ def print_message(message: str) -> None:
 def show(sheets: list[Sheet], style: Format = Format.rich) -> None:
     """Print sheets for the terminal, as Markdown, or as LaTeX to paste into a paper."""
     if style is Format.rich:
-        console = _ResultsConsole(file=results_stream())
+        # On Windows, rich would take a file or a pipe for the classic console, and wrap it earlier.
+        may_be_classic = None if results_stream().isatty() else False
+        console = _ResultsConsole(file=results_stream(), legacy_windows=may_be_classic)
         if console.legacy_windows:  # It would show escape codes, since our descriptor is not 1.
             console = _ResultsConsole(file=results_stream(), color_system=None)
         for sheet in sheets:

@@ -41,6 +41,7 @@ def test_a_script_whose_output_is_no_terminal_shows_nothing(tmp_path, capfd, mon
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="on Windows, os.kill ends the process")
 def test_an_interrupt_is_one_line_and_keeps_the_finished_trials(tmp_path):
     def interrupts_its_second_trial(instance, seed):
         if (tmp_path / "first").exists():
