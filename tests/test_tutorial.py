@@ -1,6 +1,7 @@
 """Run the tutorial, its notebook, the README and other worked examples as they are written."""
 
 import json
+import os
 import re
 import shlex
 
@@ -30,6 +31,7 @@ def run_console_blocks(page, folder):
             (folder / file).write_text(out, encoding="utf-8")
             continue
         printed = "".join(line.rstrip() + "\n" for line in out.splitlines())
+        printed = printed.replace(os.sep, "/")  # Windows parts a path with backslashes.
         pattern = "(?:.*\n)*".join(re.escape(part) for part in shown.split("…\n"))
         assert re.fullmatch(pattern, printed), f"chaostsp {command} now prints:\n{printed}"
 

@@ -114,7 +114,7 @@ def test_the_sentence(chaos, length, sentence):
 
 def test_the_command_writes_a_picture_the_rows_and_an_animation(tmp_path):
     (tmp_path / "net.py").write_text(program.chaostsp(tmp_path, "list", "chen_aihara")[0], "utf-8")
-    words = ("trace", "hopfield10", "--algorithm", "net.py:ChenAihara", "--set", "beta=0.005")
+    words = ("trace", "hopfield10", "--algorithm", "net.py:ChenAihara", "--set", "beta=0.002")
     out, _ = program.chaostsp(tmp_path, *words, "--animate", "a.gif")
     sentence, picture, rows, animation = out.splitlines()
     assert sentence.startswith("Chaotic until step")
@@ -123,4 +123,4 @@ def test_the_command_writes_a_picture_the_rows_and_an_animation(tmp_path):
     printed, _ = program.chaostsp(tmp_path, *words, "--format", "csv")
     assert printed == (tmp_path / rows).read_text("utf-8")
     first = next(csv.DictReader(printed.splitlines()))
-    assert (first["step"], first["length"], first["z"]) == ("1", "", "0.0796")
+    assert (first["step"], first["length"], first["z"]) == ("1", "", "0.07984")

@@ -42,6 +42,8 @@ class Stopwatch:
         self._owner: tuple[int, int] | None = None
         self._compiling = 0
         self._counted = 0.0
+        self._shown = 0.0
+        """The latest reading. Time that is given back must not make a later one smaller."""
         self._since: float | None = None
         self._budget: float | None = None
 
@@ -82,12 +84,13 @@ class Stopwatch:
         """Return the seconds counted so far."""
         with self._lock:
             if self._since is None:
-                return max(self._counted, 0.0)
+                return max(self._counted, self._shown)
             seconds = self._counted + self._clock() - self._since
             # The system's timer does not see child processes, so it is reset at every call.
             if self._budget is not None and seconds < self._budget:
                 self._set_kill_timer(seconds)
-            return max(seconds, 0.0)
+            self._shown = max(seconds, self._shown)
+            return self._shown
 
     def _on_compiler_start(self) -> None:
         if _current_thread() == self._owner:
